@@ -1,0 +1,3 @@
+"""Epidemic models, declared once as flows."""
+
+__version__ = "1.0.0"
