@@ -1,0 +1,38 @@
+"""Run notebooks from top to bottom and store their outputs: refresh.py [00 01 ...]."""
+
+import sys
+import time
+
+import nbformat
+
+from epikit import course, download
+
+WIDGET = "application/vnd.jupyter.widget-view+json"
+KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
+
+
+def main(starts: list[str]) -> None:
+    chosen = [path for path in course.notebooks() if path.name.startswith(tuple(starts) or "")]
+    if not chosen:
+        sys.exit(f"No notebook's name starts with {' or '.join(starts)}.")
+    for path in chosen:
+        notebook, began = course.read(path), time.perf_counter()
+        ours = notebook.metadata.get("epikit", {})
+        if ours.get("daily_series") and not download.available():
+            sys.exit(f"{path.name} stores outputs from the daily series. Run `epikit data` first.")
+        course.execute(notebook)
+        for cell in notebook.cells:
+            for output in cell.get("outputs", []):
+                # A saved widget shows as an error when reopened; its picture stays in its place.
+                output.get("data", {}).pop(WIDGET, None)
+        notebook.metadata = {
+            "kernelspec": KERNEL,
+            "language_info": {"name": "python"},
+            "epikit": ours,
+        }
+        nbformat.write(notebook, path)
+        print(f"{path.name}: {time.perf_counter() - began:.1f} s")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
