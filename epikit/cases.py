@@ -1,0 +1,210 @@
+"""Read one place's cases and deaths from a file, as its publisher or a spreadsheet saved it."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from epikit.cells import ORDERS, clean, date_fields, number, quote, read_counts, read_dates
+from epikit.flaws import flaws
+from epikit.scan import COUNTS, Scan
+from epikit.tables import sources
+
+SURE = 14  # with fewer values than this, a guess from a column's shape comes with a warning
+
+
+def read_cases(
+    path: Any,
+    place: str | int | None = None,
+    *,
+    state: str | None = None,
+    date_column: str | None = None,
+    cases_column: str | None = None,
+    deaths_column: str | None = None,
+    place_column: str | None = None,
+    cumulative: bool | tuple[bool, bool] | None = None,
+    date_order: str | None = None,
+    year: int | None = None,
+    decimal: str | None = None,
+    sheet: str | None = None,
+) -> pd.DataFrame:
+    """Read one place's cumulative `cases` and, if the file has them, `deaths`, indexed by date.
+
+    `path` is a CSV, TSV, xlsx, gzip or zip file of up to 2 GB unpacked (500 MB for xlsx): its path,
+    its bytes, a binary file object or an upload; or a list of these, for a table in parts.
+    `place` is a name, with or without accents, an IBGE code, or one of `places(path)`.
+
+    The other options settle what a file leaves open, and a ValueError names the one to pass:
+
+    - `state`: where the place is, as in "BA" or "Bahia".
+    - `date_column`, `cases_column`, `deaths_column`, `place_column`: a column's heading.
+    - `cumulative`: True for running totals, False for daily counts, or a pair for (cases, deaths).
+    - `date_order`: "dmy", "mdy" or "ymd". `year`: that of the earliest date, if none is written.
+    - `decimal`: "." or ",". `sheet`: one sheet of a workbook, or one file of a zip.
+
+    Falling totals and missing days are left as they are, with a warning. The frame's `attrs` hold
+    `notes` (a list of sentences), `place` and, if the file gives it, `population`.
+    """
+    kinds = cumulative if isinstance(cumulative, tuple) else (cumulative, cumulative)
+    for option, value, valid, expected in [
+        ("date_order", date_order, date_order in list(ORDERS), '"dmy", "mdy" or "ymd"'),
+        ("decimal", decimal, decimal in (".", ","), '"." or ","'),
+        ("year", year, year in range(1800, 2200), "a year, such as 2020"),
+        ("cumulative", cumulative, [*map(type, kinds)] == [bool] * 2, "True, False or a pair"),
+    ]:
+        if value is not None and not valid:
+            raise ValueError(f"{option}={value!r} is not understood. It must be {expected}.")
+    query = None if place is None else str(place).removesuffix(".0").strip() or None
+    named = _named(date_column, cases_column, deaths_column, place_column)
+    scan = Scan(sources(path), sheet, named, daily=kinds[0] is False)
+    label, rows = scan.select(query, None if state is None else str(state))
+
+    table = _by_date(scan, rows, date_order, None if year is None else int(year), decimal)
+    frame, remarks, follows = pd.DataFrame(index=table.index), list[str](), None
+    for role, kind in zip(COUNTS, kinds, strict=True):
+        if table[role].isna().all():
+            continue
+        heading, said = scan.headings[role]
+        if role == "deaths" and isinstance(cumulative, bool) and said is not None:
+            kind = said  # one flag speaks for the deaths only if their heading does not
+        kind = said if kind is None else kind
+        if kind is None:
+            kind, sure = _guess(table[role].dropna(), heading, follows)
+            (remarks if sure else scan.notes).append(
+                f"The heading {quote([heading])} does not say, so its values were read as "
+                f"{'running totals' if kind else 'daily counts'}; cumulative= overrules this."
+            )
+        if kind and table[role].min() < 0:
+            raise ValueError(
+                f"{quote([heading])} is negative on {table[role].idxmin():%Y-%m-%d}, which a "
+                "running total cannot be. Correct it, or pass cumulative=False for daily counts."
+            )
+        frame[role], follows = table[role] if kind else table[role].cumsum(), kind
+        scan.notes += _flaw_notes(role, frame[role], table["cases"], summed=not kind)
+
+    frame = frame.dropna(subset="cases")
+    frame = frame.astype({role: "int64" for role in frame if frame[role].notna().all()})
+    frame.attrs = {"place": label, "notes": scan.notes + remarks}
+    if population := _population(rows):
+        frame.attrs["population"] = population
+    if scan.notes:
+        warnings.warn(" ".join(scan.notes), stacklevel=2)
+    return frame
+
+
+def places(
+    path: Any,
+    *,
+    date_column: str | None = None,
+    cases_column: str | None = None,
+    place_column: str | None = None,
+    sheet: str | None = None,
+) -> list[str]:
+    """The choices for `read_cases(path, place=...)`, sorted; none if the file names no place."""
+    scan = Scan(sources(path), sheet, _named(date_column, cases_column, None, place_column))
+    scan.read(lambda place: False)
+    return list(scan.choices())
+
+
+def _named(*headings: str | None) -> dict[str, str]:
+    roles = zip(["date", "cases", "deaths", "city"], headings, strict=True)
+    return {role: clean(str(heading)) for role, heading in roles if heading is not None}
+
+
+def _by_date(
+    scan: Scan, rows: pd.DataFrame, order: str | None, year: int | None, decimal: str | None
+) -> pd.DataFrame:
+    """The counts as written, one row a day in date order."""
+    rows = rows.set_index("where")
+    dated = rows["date"].map(date_fields).map(bool).to_numpy()
+    below = pd.Series(dated[::-1]).groupby(rows["table"].to_numpy()[::-1]).cumsum()[::-1] == 0
+    for (where, cell), last in zip(rows["date"][~dated].items(), below[~dated], strict=True):
+        if not last:
+            raise ValueError(
+                f"There are cases on {where}, but {quote([cell])} is not a date. Write it as in "
+                "2020-03-15, remove the row, or pass date_column=."
+            )
+        scan.notes.append(f"The row on {where} has no date, and was left out.")
+    rows = rows[dated]
+    table = rows[["part", "row"]].reset_index()
+    table["date"] = read_dates(rows["date"], scan.dates, order, year)
+    for role in COUNTS:
+        table[role] = read_counts(rows[role], scan.headings.get(role, (role,))[0], decimal)
+    table["row"] = table["row"].where(table["cases"].notna())
+    if table["cases"].isna().all():
+        raise ValueError(
+            "The file has no cases for this place. Name their column with cases_column=. If this "
+            "is Johns Hopkins' file of deaths, give both: read_cases([confirmed, deaths], place)."
+        )
+
+    days = table.groupby(["date", "part"])
+    clash = (days[COUNTS].transform("nunique") > 1).any(axis=1)
+    if not scan.headings["cases"][1]:  # equal daily counts may be two groups of people
+        clash |= days["row"].transform("nunique") > 1
+    if clash.any():
+        same = table[clash & (table["date"] == table["date"][clash].min())]
+        raise ValueError(
+            f"Rows contradict each other on {same['date'].iloc[0]:%Y-%m-%d}: "
+            f"{'; '.join(same['where'].iloc[:4])}. Keep one row a day. If they describe different "
+            "places, pass place_column= and place=; if they are in different tables, sheet=."
+        )
+    if repeats := int((days["cases"].count() - 1).clip(lower=0).sum()):
+        scan.notes.append(f"Repeated rows ({repeats:,}) were counted once.")
+    # A day on which a province is missing has no total for the country.
+    return days[COUNTS].first().groupby("date").sum(min_count=table["part"].nunique())
+
+
+def _shape(values: pd.Series) -> bool | None:
+    """True if values rise like a running total, False if they come and go, None if unclear."""
+    steps = values.diff().dropna()
+    falls, moves = int((steps < 0).sum()), int((steps != 0).sum())
+    ends_high = values.iloc[-1] >= 0.9 * values.max()
+    if values.min() < 0:
+        return False
+    if falls == 0 or ends_high and falls <= max(moves / 10, moves >= 5):
+        return True
+    lost = -steps[steps < 0].sum() / max(steps[steps > 0].sum(), 1)
+    return False if falls >= max(moves / 4, 2) and lost >= 0.2 else None
+
+
+def _guess(values: pd.Series, heading: str, like_cases: bool | None) -> tuple[bool, bool]:
+    """Whether a column is cumulative, by its shape, and whether that is beyond fair doubt."""
+    shape, long = _shape(values), len(values) >= SURE
+    if like_cases is None:
+        if shape is None:
+            raise ValueError(
+                f"Neither the heading {quote([heading])} nor its values show whether they are "
+                "running totals or daily counts. Pass cumulative=True or cumulative=False."
+            )
+        return shape, long and values.nunique() > 3
+    # Deaths are few and show little shape, so they follow the cases unless they plainly differ.
+    plainly = shape is False or shape is True and long and values.nunique() > 3
+    return bool(shape) if plainly else like_cases, shape is like_cases or not values.any()
+
+
+def _flaw_notes(role: str, total: pd.Series, cases: pd.Series, summed: bool) -> list[str]:
+    """One sentence for each kind of flaw, however often it occurs."""
+    notes = []
+    for flaw, found in flaws(total).groupby("flaw"):
+        if role == "cases" or flaw == "falling total":
+            first = found.iloc[0]
+            notes.append(
+                f"{role.capitalize()}, {flaw}: on {first['first']:%Y-%m-%d}, {first['detail']}"
+                + (f" (the first of {len(found):,})" if len(found) > 1 else "")
+                + ("; the totals leave such days out." if summed and "miss" in flaw else ".")
+            )
+    empty = total.isna() & (cases.notna() | (role == "cases"))
+    if empty.any():
+        fate = "have no row" if role == "cases" else "stay empty"
+        notes.append(f"Days with an empty cell of {role} ({empty.sum():,}) {fate}.")
+    return notes
+
+
+def _population(rows: pd.DataFrame) -> int:
+    """The last population that the rows give, or 0."""
+    for cell in rows["population"][rows["part"] == ""].unique()[::-1]:
+        value = np.nanmax([0, number(cell, ".") or 0, number(cell, ",") or 0])
+        if value > 0:
+            return int(value)
+    return 0
