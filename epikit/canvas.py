@@ -14,7 +14,8 @@ from .plots import Plot, artists, dated, extent, frame, legend, numeric, series
 from .style import GREY, line_styles, png
 
 SIZE = (7.5, 3.6)  # inches, at 100 pixels an inch
-GHOST: dict[str, Any] = {"linewidth": 6, "alpha": 0.2, "linestyle": "-", "zorder": 1.2}
+# Any paler, and the PNG's palette would merge the ghosts of S and R into one colour.
+GHOST: dict[str, Any] = {"linewidth": 5, "alpha": 0.3, "linestyle": "-", "zorder": 1.2}
 KEPT = 12  # backgrounds, 1 MB each
 
 

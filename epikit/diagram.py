@@ -31,6 +31,13 @@ def maths(latex: str, plain: str) -> tuple[str, float]:
         return plain, 0.11 * len(plain)
 
 
+def on_one_line(rate: sp.Expr, model: Model) -> str:
+    """LaTeX for a rate, with a slash in place of a simple fraction's bar."""
+    top, bottom = sp.fraction(rate)
+    parts = (top, bottom) if bottom.is_Symbol and not top.is_Add else (rate,)
+    return "/".join(typeset(part, model.compartments, {}) for part in parts)
+
+
 def layout(names: list[str], arrows: list[tuple[str, str]]) -> dict[str, tuple[float, float]]:
     """A column for each stage, ignoring arrows that lead back, and a band for each group."""
     column = dict.fromkeys(names, 0)
@@ -68,7 +75,7 @@ def draw(model: Model, positions: dict[str, Any], labels: dict[tuple[str, str], 
     texts = {}
     notes: list[tuple[str, float]] = []
     for ends, rate in rates.items():
-        texts[ends] = maths(labels.get(ends) or typeset(rate, model.compartments, {}), str(rate))
+        texts[ends] = maths(labels.get(ends) or on_one_line(rate, model), str(rate))
         if texts[ends][1] > LONGEST and ends not in labels:
             name = f"f_{{{len(notes) + 1}}}"
             notes.append(
@@ -112,11 +119,13 @@ def draw(model: Model, positions: dict[str, Any], labels: dict[tuple[str, str], 
             0.1 < (p - start) @ along / length**2 < 0.9 and abs((p - start) @ below) < 0.45
             for p in at.values()
         )
-        bend = 0.42 if blocked else 0.25 if (b, a) in rates else 0.0
+        bend = 0.45 if blocked else 0.22 if (b, a) in inner else 0.0
         arrow = FancyArrowPatch(tuple(start), tuple(end), patchA=boxes.get(a), patchB=boxes.get(b))
         arrow.set(arrowstyle="-|>", connectionstyle=f"arc3,rad={bend}", mutation_scale=15)
         ax.add_patch(arrow).set(color=GREY, linewidth=1.3)
         side = below if bend or (along[0] > 0 > along[1]) else -below
+        if blocked and along[0] > 0:  # inside the arc, clear of any longer one below it
+            side = -below
         clear = abs(side) @ (width / 2 + 0.08, 0.3 if "frac" in text else 0.16)
         middle = (start + end) / 2 + along / length * 0.14 * ((a in at) - (b in at))
         write(middle + below * bend * length / 2 + side * clear, text, width)

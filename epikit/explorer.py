@@ -33,10 +33,11 @@ def explore(
 ) -> Explorer:
     """Controls for the arguments of `function`, above the `Plot` or `Run` that it returns.
 
-    The controls start at the function's defaults, overlaid with the first preset. A preset is a
-    button; with `ghost`, the last one pressed stays behind as pale curves. A control that no
-    preset names is left alone by the buttons, and moves the ghost too. With `slow`, sliders act
-    when released and the explorer says that it is working. The CSV is saved as `name`.csv.
+    A preset is a button; with `ghost`, the last one pressed stays behind as pale curves. The
+    explorer opens on the preset that equals the function's defaults, or else on the first. A
+    control that no preset names is left alone by the buttons, and moves the ghost too. With
+    `slow`, sliders act when released and the explorer says that it is working. The CSV is saved
+    as `name`.csv.
     """
     return Explorer(function, controls, presets or {}, ghost, slow, name)
 
@@ -68,7 +69,8 @@ class Explorer:
         self.presets = {
             title: self._checked({**named, **values}) for title, values in presets.items()
         }
-        self._first = self._preset = next(iter(presets), "")
+        at_defaults = (title for title, p in self.presets.items() if defaults | p == defaults)
+        self._first = self._preset = next(at_defaults, next(iter(presets), ""))
         self._start = defaults | self.presets.get(self._first, {})
         self._recall = lru_cache(maxsize=8)(self._compute)
 

@@ -9,6 +9,7 @@ VERDICTS = ["reproduced", "reproduced with assumptions", "differs", "not checkab
 REPRODUCED, ASSUMED, DIFFERS, UNCHECKABLE = VERDICTS
 SIGNS = dict(zip(VERDICTS, "✓≈✗?", strict=True))
 HEADINGS = ["Claim", "Paper", "Ours", "Verdict"]
+WIDTHS = [60, 12, 12, 16]
 
 Row = dict[str, Any]
 
@@ -55,14 +56,16 @@ def as_html(rule: str, rows: list[Row]) -> str:
     """The summary, then the disagreements, then everything else folded by group."""
 
     def table(some: list[Row]) -> str:
-        lines = ["".join(f'<th style="text-align:left">{name}</th>' for name in HEADINGS)]
+        lines = [
+            "".join(map('<th style="text-align:left;width:{}%">{}</th>'.format, WIDTHS, HEADINGS))
+        ]
         for row in some:
             claim, paper, ours, verdict = map(html.escape, cells(row))
             why = f'<br><span style="opacity:0.75">{html.escape(row["why"])}</span>' * bool(
                 row["why"]
             )
             rest = (paper, ours, f"{SIGNS[row['verdict']]}&nbsp;{verdict}")
-            first = f'<td style="text-align:left;width:62%">{claim}{why}</td>'
+            first = f'<td style="text-align:left">{claim}{why}</td>'
             lines.append(first + "".join(f'<td style="text-align:left">{x}</td>' for x in rest))
         head, *body = (f"<tr>{line}</tr>\n" for line in lines)
         return (

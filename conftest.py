@@ -1,0 +1,29 @@
+"""Settings shared by tests/ and by nbval's run of notebooks/."""
+
+import os
+
+import pytest
+from hypothesis import settings
+
+os.environ["EPIKIT_OFFLINE"] = "1"  # no test, and no kernel that a test starts, ever downloads
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests run side by side
+if os.environ.get("EPIKIT_DATA"):  # kernels start in other folders
+    os.environ["EPIKIT_DATA"] = os.path.abspath(os.path.expanduser(os.environ["EPIKIT_DATA"]))
+
+settings.register_profile("quick", derandomize=True, deadline=None, max_examples=25, database=None)
+settings.load_profile("quick")
+
+
+def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
+    from epikit import download
+
+    if download.available(download=False):
+        return
+    skip = pytest.mark.skip(reason="needs the daily series: run `epikit data`, or set EPIKIT_DATA")
+    for item in items:
+        # Stored outputs come from the daily series, so nbval cannot compare them without it.
+        # tests/test_notebooks.py still runs these notebooks, on the quoted figures.
+        notebook = getattr(item.parent, "nb", None)
+        stored = notebook and notebook.metadata.get("epikit", {}).get("daily_series")
+        if stored or item.get_closest_marker("daily_series"):
+            item.add_marker(skip)
