@@ -1,0 +1,237 @@
+"""Fit a model's unknowns to an observed series, and say how far to trust the result."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import least_squares
+
+from .fitted import Fit, FitWarning
+from .inputs import InputError, Name, by_name, known_name, whole
+from .noise import NegativeBinomial, Normal
+from .observed import COUNTS, Observed
+from .run import Run
+from .unknowns import Free, fill, find
+
+if TYPE_CHECKING:
+    from .model import Model
+
+__all__ = ["Fit", "FitWarning", "Free", "fit"]
+
+METHODS = ("least squares", "least squares on new counts", "negative binomial")
+
+
+def fit(
+    model: Model,
+    observed: pd.Series,
+    *,
+    observe: Name | tuple[Name | None, Name | None],
+    counts: str,
+    initial: Mapping[Name, Any],
+    parameters: Mapping[Name, Any],
+    start: Any = None,
+    reported: float | Free = 1.0,
+    method: str = "least squares",
+    max_steps: int = 200,
+) -> Fit:
+    """Find the values of every `Free` in `initial`, `parameters` and `reported`.
+
+    observed: indexed by day or by date. It may be sparse, and NaN means not observed.
+    observe: a compartment, or a flow as (source, target).
+    counts: what `observed` holds: "cumulative" totals, "daily" new counts, or the "current"
+        size of a compartment.
+    start: the date of day 0; by default, the first date in `observed`.
+    reported: the share of the true counts that is observed.
+    method: "least squares" on the series as given, "least squares on new counts", or
+        "negative binomial". The last two turn cumulative totals into new counts.
+    max_steps: how many trial values each stage of the search may take.
+    """
+    data = Observed(observed, start)
+    problem = Problem(model, data, observe, counts, initial, parameters, reported, method)
+    max_steps = whole("max_steps", max_steps, 1, 1_000_000)
+    y, length, x = problem.y, problem.length, problem.guess
+    problem.expected(x)  # A fault in the user's own values is an error, not a step to avoid.
+
+    # Far from the answer an epidemic is wrong by orders of magnitude, and squared errors give no
+    # hint of the way. So the search begins on a logarithmic scale, and then homes in.
+    x, _ = search(problem, None, x, min(max_steps, 30))
+    noise: Normal | NegativeBinomial = NegativeBinomial() if method == METHODS[2] else Normal()
+    noise = noise.refit(y, problem.expected(x), length, problem.slopes(x))
+    for _ in range(10):  # The best curve depends a little on the scatter, and the reverse.
+        x, converged = search(problem, noise, x, max_steps)
+        mean, slopes, before = problem.expected(x), problem.slopes(x), noise.scale
+        noise = noise.refit(y, mean, length, slopes)
+        settled = isinstance(noise, Normal) or abs(noise.scale - before) < 0.01 * before + 1e-5
+        if settled or not converged:
+            break
+    result = Fit(problem, x, mean, slopes, noise, converged and settled)
+    for message in result.warnings:
+        FitWarning.show(message)
+    return result
+
+
+def search(
+    problem: Problem, noise: Normal | NegativeBinomial | None, x: np.ndarray, max_steps: int
+) -> tuple[np.ndarray, bool]:
+    """Minimise the squared residuals under `noise` or, if it is None, roughly and in logarithms."""
+    y, length = problem.y, problem.length
+    unit = max(min(1, 1e-3 * abs(y).max()), 1e-12)  # one person, unless y is in fractions
+
+    def residuals(mean: np.ndarray) -> np.ndarray:
+        if noise is None:
+            return np.arcsinh(mean / unit) - np.arcsinh(y / unit)
+        return noise.residuals(y, mean, length)
+
+    def errors(x: np.ndarray) -> np.ndarray:
+        try:
+            return residuals(problem.expected(x))
+        except ValueError:  # The model cannot run here, so SciPy tries a shorter step.
+            return np.full(len(y), np.inf)
+
+    tolerance = 1e-2 if noise is None else 1e-8
+    best = least_squares(
+        errors,
+        x,
+        lambda x: problem.slopes(x, residuals),
+        bounds=(problem.low, problem.high),
+        x_scale=problem.scale,
+        ftol=tolerance,
+        max_nfev=max_steps,
+    )
+    return best.x, best.success
+
+
+class Problem:
+    """What `fit` was asked, checked and reduced to arrays.
+
+    `x` holds a value for each unknown; with a column for each of several trials, it is a sweep.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        data: Observed,
+        observe: Any,
+        counts: str,
+        initial: Mapping[Name, Any],
+        parameters: Mapping[Name, Any],
+        reported: float | Free,
+        method: str,
+    ) -> None:
+        for name, value, choices in (("counts", counts, COUNTS), ("method", method, METHODS)):
+            if value not in choices:
+                raise ValueError(f"{name} is {value!r}. Choose from: {str(choices)[1:-1]}.")
+        self.model, self.data, self.counts, self.method = model, data, counts, method
+        self.initial = by_name(initial, model.compartments, "initial")
+        self.parameters = by_name(parameters, model.parameters, "parameters")
+        self.reported = reported
+        low, high = (reported.low, reported.high) if isinstance(reported, Free) else [reported] * 2
+        if not (isinstance(high, int | float | np.number) and low >= 0 and 0 < high <= 1):
+            raise ValueError(f"reported is {reported!r}. Give a share above 0 and at most 1.")
+        self._choose_curve(observe)
+        self._choose_targets()
+
+        places = {f"{name}(0)": value for name, value in self.initial.items()}
+        self.unknowns = find({**self.parameters, **places, "share reported": reported}, data.when)
+        if not self.unknowns:
+            raise ValueError("There is nothing to fit. Mark a value as Free(guess, low, high).")
+        if len(self.y) <= len(self.unknowns):
+            raise ValueError(
+                f"{len(self.unknowns)} unknowns need more than {len(self.y)} observations. "
+                "Use more data, or fix some of the values."
+            )
+        limits = [(free.guess, free.low, free.high) for free in self.unknowns.values()]
+        self.guess, self.low, self.high = np.array(limits, dtype=float).T
+        self.scale = np.where(self.guess, abs(self.guess), (self.high - self.low) / 100)
+
+    def _choose_curve(self, observe: Any) -> None:
+        self.count, self.already = None, 0.0
+        if not isinstance(observe, tuple | list):
+            self.name = known_name(observe, [c.name for c in self.model.compartments], "observe")
+            if self.counts != "current" and any(
+                str(f.source) == self.name for f in self.model.flows
+            ):
+                raise ValueError(
+                    f"People leave {self.name}, so its size is not a running total. Use "
+                    f'counts="current", or observe the flow into it: (source, {self.name}).'
+                )
+            return
+        flows = [(str(flow.source), str(flow.target)) for flow in self.model.flows]
+        if tuple(map(str, observe)) not in flows:
+            choices = ", ".join(f"({source}, {target})" for source, target in flows)
+            raise ValueError(f"observe is {observe!r}, which is not one of the flows {choices}.")
+        if self.counts == "current":
+            raise ValueError('A flow has no current size. Use counts="daily" or "cumulative".')
+        self.name, self.count = "observed", {"observed": tuple(observe)}
+        if self.counts == "cumulative" and self.data.days[0] == 0:
+            self.already = self.data.values[0]  # reported before the model began
+
+    def _choose_targets(self) -> None:
+        """Set `y`, the counts to match. Each is of day `to` or, if new, of the days since `after`."""
+        data = self.data
+        if self.counts == "current" and self.method == METHODS[1]:
+            raise ValueError('Current sizes have no new counts. Use method="least squares".')
+        self.on_totals = self.counts == "cumulative" and self.method == METHODS[0]
+        self.after: np.ndarray | None = None
+        if self.counts == "current" or self.on_totals:
+            used = data.days > 0 if self.count else slice(None)
+            self.to, self.y = data.days[used], data.values[used]
+            self.length = np.ones(len(self.y))
+        else:
+            self.after, self.to, self.y = data.spans(self.counts)
+            self.length = self.to - self.after
+        if self.method == METHODS[2] and len(negative := self.to[self.y < 0]):
+            fault, cure = "The count is negative", "observed.where(observed >= 0)"
+            if self.counts == "cumulative":
+                fault, cure = "The total falls", "observed.where(observed >= observed.cummax())"
+            days = ", ".join(map(data.when, negative[:5])) + ", ..." * (len(negative) > 5)
+            raise ValueError(
+                f"{fault} on {days}, which the negative binomial cannot explain. Mark such days "
+                f"as not observed, with {cure}, or use least squares."
+            )
+
+    def filled(self, x: np.ndarray) -> tuple[dict[str, Any], dict[str, Any], Any]:
+        """`initial`, `parameters` and `reported`, with `x` in place of the unknowns."""
+        values = dict(zip(self.unknowns.values(), x.tolist() if x.ndim == 1 else x, strict=True))
+
+        def put(value: Any) -> Any:
+            return fill(value, lambda free, _: values[free], "", str)
+
+        initial = {name: put(value) for name, value in self.initial.items()}
+        return initial, {name: put(v) for name, v in self.parameters.items()}, put(self.reported)
+
+    def run(self, x: np.ndarray, days: int, changes: Mapping[Name, Any] | None = None) -> Run:
+        initial, parameters, _ = self.filled(x)
+        parameters |= by_name(changes or {}, self.model.parameters, "parameters")
+        return self.model.simulate(initial, parameters, days, count=self.count)
+
+    def curve(
+        self, x: np.ndarray, days: int, changes: Mapping[Name, Any] | None = None
+    ) -> np.ndarray:
+        """What would be reported on each day: a running total, or a compartment's size."""
+        try:
+            true = self.run(x, days, changes)[self.name]
+        except InputError:
+            if x.ndim == 1:
+                raise
+            # A function of the day that is written with `math` or `if` cannot take arrays.
+            return np.array([self.curve(trial, days) for trial in x.T])
+        if x.ndim == 1 and true.ndim > 1:
+            raise ValueError("A fitted curve needs one value for each parameter, not a sweep.")
+        curve = self.already + np.asarray(self.filled(x)[2])[..., None] * true
+        return np.broadcast_to(curve, (*x.shape[1:], days + 1))
+
+    def expected(self, x: np.ndarray) -> np.ndarray:
+        """The model's counterpart of `y`."""
+        curve = self.curve(x, int(self.to[-1]))
+        return curve[..., self.to] - (0 if self.after is None else curve[..., self.after])
+
+    def slopes(self, x: np.ndarray, then: Any = np.asarray) -> np.ndarray:
+        """The derivatives of `then(expected)`, a column an unknown, from one sweep."""
+        step = np.diag(1e-4 * np.maximum(abs(x), self.scale / 10))  # far above the solver's error
+        above, below = np.minimum(x + step, self.high), np.maximum(x - step, self.low)
+        higher, lower = np.split(then(self.expected(np.vstack([above, below]).T)), 2)
+        return (higher - lower).T / np.diag(above - below)

@@ -1,0 +1,76 @@
+"""How counts scatter about a model's curve. Each kind of scatter makes one method of fitting.
+
+`y` is what was observed, `mean` what the model expects, and `length` the days that each count
+covers. Days scatter independently, so a month's total is steadier than one day's count.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import optimize, special
+
+TINY = 1e-9  # A mean of exactly zero would make any case impossible.
+
+
+@dataclass
+class Normal:
+    """Least squares: errors of one size, `scale`, whatever the size of the count."""
+
+    scale: float = 1.0
+
+    def variance(self, mean: np.ndarray, length: np.ndarray) -> np.ndarray:
+        return self.scale**2 * length * np.ones_like(mean)
+
+    def residuals(self, y: np.ndarray, mean: np.ndarray, length: np.ndarray) -> np.ndarray:
+        return (mean - y) / np.sqrt(self.variance(mean, length))
+
+    def refit(
+        self, y: np.ndarray, mean: np.ndarray, length: np.ndarray, slopes: np.ndarray
+    ) -> "Normal":
+        spare = max(len(y) - slopes.shape[1], 1)
+        scale = np.sqrt(np.sum((mean - y) ** 2 / length) / spare)
+        return Normal(max(scale, 1e-7 * abs(y).max(), TINY))  # No finer than the solver.
+
+    def draw(self, mean: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        return rng.normal(mean, self.scale)
+
+
+@dataclass
+class NegativeBinomial:
+    """A day's count has variance mean + scale × mean². At scale 0 it is Poisson."""
+
+    scale: float = 1.0
+
+    def variance(self, mean: np.ndarray, length: np.ndarray) -> np.ndarray:
+        mean = np.maximum(mean, TINY)
+        return mean + self.scale / length * mean**2
+
+    def residuals(self, y: np.ndarray, mean: np.ndarray, length: np.ndarray) -> np.ndarray:
+        """Deviance residuals: the least sum of their squares is the greatest likelihood."""
+        mean, size = np.maximum(mean, TINY), length / self.scale
+        half = special.rel_entr(y, mean) - special.rel_entr(y + size, mean + size)
+        return np.sign(mean - y) * np.sqrt(2 * np.maximum(half, 0))
+
+    def refit(
+        self, y: np.ndarray, mean: np.ndarray, length: np.ndarray, slopes: np.ndarray
+    ) -> "NegativeBinomial":
+        mean = np.maximum(mean, TINY)
+        slopes = slopes / (np.linalg.norm(slopes / np.sqrt(mean)[:, None], axis=0) + 1e-300)
+
+        def cost(log_scale: float) -> float:
+            trial = NegativeBinomial(np.exp(log_scale))
+            size = length / trial.scale
+            # The log-probability, less its terms in y alone; y need not be whole.
+            log_p = special.gammaln(y + size) - special.gammaln(size)
+            log_p -= size * np.log1p(mean / size) + y * np.log1p(size / mean)
+            # Cox and Reid's term, which plays the part of dividing by n - p, not n.
+            information = slopes.T @ (slopes / trial.variance(mean, length)[:, None])
+            spent = np.linalg.slogdet(information + 1e-14 * np.eye(len(information)))[1]
+            return spent / 2 - log_p.sum()
+
+        best = optimize.minimize_scalar(cost, bounds=np.log([1e-6, 1e3]))
+        return NegativeBinomial(float(np.exp(best.x)))
+
+    def draw(self, mean: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        size = 1 / self.scale
+        return rng.negative_binomial(size, size / (size + np.maximum(mean, 0))).astype(float)
