@@ -14,6 +14,8 @@ _HOMES = {
     "Steps": "inputs",
     "Free": "fitting",
     "fit": "fitting",
+    "holdout": "scoring",
+    "find_flaws": "flaws",
     "read_cases": "cases",
     "Plot": "plots",
     "heat_map": "plots",

@@ -9,7 +9,7 @@ import pandas as pd
 OUTAGE_DAYS, OUTAGE_COUNT = 3, 20
 
 
-def flaws(cumulative: pd.Series) -> pd.DataFrame:
+def find_flaws(cumulative: pd.Series) -> pd.DataFrame:
     """List the flaws of a running total that is indexed by date, earliest first.
 
     Each row has the `first` and `last` day affected, the `flaw` and a `detail` in words:
@@ -20,11 +20,11 @@ def flaws(cumulative: pd.Series) -> pd.DataFrame:
       one to expect at least 20. This is a suspicion: the series alone cannot prove it.
     """
     if not isinstance(cumulative, pd.Series) or not isinstance(cumulative.index, pd.DatetimeIndex):
-        raise ValueError('flaws needs one column indexed by date, such as frame["cases"].')
+        raise ValueError('find_flaws needs one column indexed by date, such as frame["cases"].')
     total = cumulative.dropna().astype(float).sort_index()
     total.index = total.index.tz_localize(None).normalize()
     if total.index.has_duplicates or total.index.hasnans:
-        raise ValueError("A date is repeated or empty. Give flaws one value a day, for one place.")
+        raise ValueError("A date is repeated or empty. Give one value a day, for one place.")
 
     found = []
     for start, stop in _runs(total.diff() < 0):

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from epikit.flaws import flaws
+from epikit.flaws import find_flaws
 
 
 def series(values):
@@ -10,12 +10,12 @@ def series(values):
 
 
 def found(total):
-    return [(row.first.day, row.last.day, row.flaw) for row in flaws(total).itertuples()]
+    return [(row.first.day, row.last.day, row.flaw) for row in find_flaws(total).itertuples()]
 
 
 @pytest.mark.parametrize("values", [[], [5], [np.nan, 1, 2, 2, 9, np.nan]])
 def test_a_sound_series_gives_an_empty_table(values):
-    table = flaws(series(values))
+    table = find_flaws(series(values))
     assert table.empty
     assert list(table) == ["first", "last", "flaw", "detail"]
 
@@ -23,7 +23,7 @@ def test_a_sound_series_gives_an_empty_table(values):
 def test_a_fall_over_several_days_is_one_flaw():
     total = series([10, 1200, 1100, 900, 1300])
     assert found(total) == [(3, 4, "falling total")]
-    assert flaws(total).detail[0] == "the total falls from 1,200 to 900"
+    assert find_flaws(total).detail[0] == "the total falls from 1,200 to 900"
 
 
 def test_absent_rows_and_empty_values_are_missing_days_and_hide_no_fall():
@@ -49,6 +49,6 @@ def test_a_pause_is_an_outage_only_where_reports_were_due(new, expected):
 
 def test_bad_input_is_refused():
     with pytest.raises(ValueError, match="indexed by date"):
-        flaws(pd.Series([1, 2]))
+        find_flaws(pd.Series([1, 2]))
     with pytest.raises(ValueError, match="one value a day"):
-        flaws(pd.concat([series([1]), series([2])]))
+        find_flaws(pd.concat([series([1]), series([2])]))
