@@ -14,9 +14,13 @@ settings.register_profile("quick", derandomize=True, deadline=None, max_examples
 settings.load_profile("quick")
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
     from epikit import download
 
+    for item in items:  # a notebook's cells share one kernel, so they go to one worker
+        if item.path.suffix == ".ipynb":
+            item.add_marker(pytest.mark.xdist_group(item.path.stem))
     if download.available(download=False):
         return
     skip = pytest.mark.skip(reason="needs the daily series: run `epikit data`, or set EPIKIT_DATA")

@@ -75,24 +75,19 @@ def lab(folder: Path, solutions: bool, copy_only: bool, rest: list[str]) -> int:
     if folder.exists() and not folder.is_dir():
         raise ValueError(f"{folder} is a file. Name a folder for the notebooks.")
     copied, kept = course.copy_to(folder, solutions)
-    print(f"Copied {len(copied)} notebooks to {folder}.", flush=True)
+    if copied:
+        print(f"Copied to {folder}: {', '.join(copied)}", flush=True)
     if kept:
         warning = "" if solutions else " (with any solutions that they hold)"
-        print(f"Already there, and left as they are{warning}: {', '.join(kept)}", flush=True)
+        print(f"Already in {folder}, and left as they are{warning}: {', '.join(kept)}", flush=True)
     if copy_only:
         return 0
     first = f"--LabApp.default_url=/lab/tree/{course.notebooks()[0].name}"
-    line = [
-        sys.executable,
-        "-m",
-        "jupyterlab",
-        f"--ServerApp.root_dir={folder.resolve()}",
-        first,
-        *rest,
-    ]
+    root = f"--ServerApp.root_dir={folder.resolve()}"
+    line = [sys.executable, "-m", "jupyterlab", root, first, *rest]
     if sys.platform == "win32":
-        return subprocess.call(line)
-    os.execv(sys.executable, line)  # JupyterLab handles Ctrl-C itself
+        return subprocess.call(line, env=course.environment())
+    os.execve(sys.executable, line, course.environment())  # JupyterLab handles Ctrl-C itself
 
 
 def check(names: list[str], as_json: bool, report_file: Path | None) -> int:

@@ -51,19 +51,24 @@ def copy_to(folder: Path, solutions: bool = True) -> tuple[list[str], list[str]]
     return copied, kept
 
 
+def environment() -> dict[str, str]:
+    """Our settings, in a form that holds for a kernel that starts in another folder."""
+    settings = dict(os.environ)
+    for name in ("EPIKIT_DATA", "EPIKIT_CACHE"):
+        if settings.get(name):
+            settings[name] = str(Path(settings[name]).expanduser().resolve())
+    if FOLDER.parent != PACKAGE:  # a checkout runs its own code, not another installed copy
+        paths = [str(PACKAGE.parent), settings.get("PYTHONPATH")]
+        settings["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
+    return settings
+
+
 def execute(notebook: NotebookNode, on_cell: Callable[..., Any] | None = None) -> NotebookNode:
     """Run a notebook from the top, in a new kernel and an empty folder."""
     # With no folders to search, "python3" is this very Python, whatever kernels the user has.
     manager = AsyncKernelManager(
         kernel_name="python3", kernel_spec_manager=KernelSpecManager(kernel_dirs=[])
     )
-    environment = dict(os.environ)
-    for name in ("EPIKIT_DATA", "EPIKIT_CACHE"):
-        if environment.get(name):
-            environment[name] = str(Path(environment[name]).expanduser().resolve())
-    if FOLDER.parent != PACKAGE:  # a checkout checks its own code, not another installed copy
-        paths = [str(PACKAGE.parent), environment.get("PYTHONPATH")]
-        environment["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         if sys.platform != "win32":  # sockets in the private folder, not open ports
             manager.transport, manager.ip = "ipc", os.path.join(folder, ".kernel")
@@ -71,7 +76,7 @@ def execute(notebook: NotebookNode, on_cell: Callable[..., Any] | None = None) -
         client.record_timing = False
         client.store_widget_state = False
         client.coalesce_streams = True
-        return client.execute(cwd=folder, env=environment, cleanup_kc=True)
+        return client.execute(cwd=folder, env=environment(), cleanup_kc=True)
 
 
 def ledger_rows(notebook: NotebookNode) -> list[dict[str, Any]]:

@@ -66,7 +66,8 @@ def use(explorer):
         for button in ["Reset", *explorer.presets]:  # some controls matter in one scenario only
             explorer.buttons[button].click()
             both = []
-            for widget.value in ends(widget):
+            for end in ends(widget):
+                widget.value = end
                 both.append(assert_sound(explorer))
             if differ(*both):
                 break

@@ -1,0 +1,21 @@
+# With a binder/ folder, repo2docker reads no other set-up file. postBuild installs the package.
+channels:
+  - conda-forge
+dependencies:
+  - python=3.12 # repo2docker sees the version only in a pin with "="
+  - ipykernel>=6.29
+  - ipywidgets>=8.1
+  - jupyterlab>=4.2
+  - matplotlib-base>=3.9
+  - nbclient>=0.10
+  - nbformat>=5.10
+  - nbval>=0.11
+  - numpy>=2.0
+  - openpyxl>=3.1
+  - pandas>=2.2
+  - pillow>=10.0
+  - pooch>=1.8
+  - scipy>=1.15
+  - sympy>=1.13
+  - tqdm>=4.66
+  - pip

@@ -1,0 +1,47 @@
+#!/usr/bin/env bash
+# Install the course in a new environment outside the checkout, and use each of its commands.
+# Usage: scripts/try_install.sh wheel|sdist|git
+set -euo pipefail
+checkout="$(cd "$(dirname "$0")/.." && pwd)"
+if [ -n "${EPIKIT_DATA:-}" ]; then EPIKIT_DATA="$(realpath "$EPIKIT_DATA")"; fi
+scratch="$(mktemp -d)"
+trap 'kill $(jobs -p) 2>/dev/null || true; wait; rm -rf "$scratch"' EXIT
+cd "$scratch"
+export EPIKIT_OFFLINE=1 JUPYTER_RUNTIME_DIR="$scratch/runtime" PIP_DISABLE_PIP_VERSION_CHECK=1
+
+case "${1:-}" in
+wheel | sdist)
+    python3 -m venv builder
+    builder/bin/pip install --quiet build
+    builder/bin/python -m build "--$1" --outdir dist "$checkout" >/dev/null
+    source="$(echo dist/*)"
+    ;;
+git) source="git+file://$checkout" ;;
+*) echo "Usage: $0 wheel|sdist|git" >&2 && exit 2 ;;
+esac
+python3 -m venv env
+env/bin/pip install --quiet "$source"
+PATH="$scratch/env/bin:$PATH"
+
+for command in "" lab check data; do
+    epikit $command --help | grep "usage: epikit" >/dev/null
+    epikit $command --version
+done
+if [ -n "${EPIKIT_DATA:-}" ]; then epikit data; fi
+epikit check --report report.md | grep "claims:"
+
+epikit lab course --copy-only
+diff <(cd "$checkout/notebooks" && ls ./*.ipynb) <(cd course && ls ./*.ipynb)
+echo "my work" >course/01_duarte_kock_seir.ipynb
+JUPYTER_TOKEN=try epikit lab course --no-browser --allow-root --ip=127.0.0.1 --port=0 2>lab.log &
+for _ in $(seq 120); do compgen -G "runtime/jpserver-*-open.html" >/dev/null || sleep 1; done
+python - <<'PYTHON'
+import json, pathlib, urllib.request
+
+port = json.loads(next(pathlib.Path("runtime").glob("jpserver-*.json")).read_text())["port"]
+direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+page = direct.open(f"http://127.0.0.1:{port}/?token=try")
+assert "/lab/tree/00_start_here.ipynb" in page.url, page.url
+PYTHON
+grep -x "my work" course/01_duarte_kock_seir.ipynb >/dev/null
+echo "Installed from the $1, and every command works."

@@ -1,0 +1,117 @@
+"""The set-up files agree with each other, and run.py installs only when it must."""
+
+import importlib.util
+import os
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+import yaml
+
+import epikit
+
+ROOT = Path(__file__).parent.parent
+
+
+def read_yaml(name):
+    return yaml.safe_load((ROOT / name).read_text())
+
+
+@pytest.mark.parametrize("name", ["environment.yml", "binder/environment.yml"])
+def test_conda_and_pip_ask_for_the_same_packages(name):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    python, *rest = (item for item in read_yaml(name)["dependencies"] if isinstance(item, str))
+    # conda's matplotlib adds Qt; matplotlib-base is what pip calls matplotlib.
+    assert {item.replace("-base", "") for item in rest} == {*project["dependencies"], "pip"}
+    assert python == ("python=3.12" if "binder" in name else f"python{project['requires-python']}")
+
+
+def test_binder_opens_the_first_notebook():
+    first = min((ROOT / "notebooks").glob("*.ipynb")).name
+    assert f"/lab/tree/notebooks/{first}" in (ROOT / "binder/postBuild").read_text()
+
+
+def test_the_citation_has_this_version():
+    assert read_yaml("CITATION.cff")["version"] == epikit.__version__
+
+
+def test_numerical_work_loads_no_drawing_library():
+    code = """
+import sys
+from epikit import fit, models, read_cases
+models.seir.simulate({"S": 99, "E": 1}, {"beta": 0.3, "alpha": 0.2, "gamma": 0.1, "N": 100}, 9)
+print([name for name in ("matplotlib", "ipywidgets") if name in sys.modules])
+"""
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+
+
+def test_every_exported_name_exists():
+    assert all(getattr(epikit, name) for name in epikit.__all__)
+
+
+@pytest.fixture
+def run(tmp_path):
+    """run.py in an empty checkout. `run.calls` lists the steps that it asks venv and pip for."""
+    (tmp_path / "run.py").write_bytes((ROOT / "run.py").read_bytes())
+    (tmp_path / "pyproject.toml").write_text("one")
+    spec = importlib.util.spec_from_file_location("run", tmp_path / "run.py")
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    module.calls, module.pip = [], lambda: True
+
+    def succeeds(python, flag, name, *rest):
+        if flag == "-c":
+            return (module.VENV / "made").exists()
+        module.calls.append(name)
+        (module.VENV / "made").touch()
+        return name == "venv" or module.pip()
+
+    module.succeeds = succeeds
+    return module
+
+
+def test_run_installs_once_and_again_after_a_change(run):
+    run.install("test,site")
+    run.install("test")
+    assert run.calls == ["venv", "pip"]
+    (run.ROOT / "pyproject.toml").write_text("two")
+    run.install("test")
+    run.install("test,site")
+    assert run.calls == ["venv", "pip", "pip", "pip"]
+
+
+def test_run_starts_afresh_after_an_interrupted_install(run):
+    def interrupted():
+        (run.VENV / "half a package").touch()
+        raise KeyboardInterrupt
+
+    run.pip = interrupted
+    with pytest.raises(KeyboardInterrupt):
+        run.install("test")
+    run.pip = lambda: True
+    run.install("test")
+    assert run.calls == ["venv", "pip", "venv", "pip"]
+    assert not (run.VENV / "half a package").exists()
+
+
+def test_a_failed_extra_install_keeps_the_working_environment(run):
+    run.install("test")
+    run.pip = lambda: False
+    with pytest.raises(SystemExit, match="install failed"):
+        run.install("test,site")
+    run.install("test")
+    assert run.calls == ["venv", "pip", "pip"]
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no exec")
+def test_run_passes_arguments_on(run, monkeypatch):
+    monkeypatch.setattr(os, "environ", dict(os.environ))
+    monkeypatch.setattr(os, "execv", lambda _, line: sys.exit(line))
+    for given, passed in [(["--port=9"], "lab"), (["check", "01", "--json"], "check")]:
+        with pytest.raises(SystemExit) as exit:
+            run.main(list(given))
+        assert exit.value.code[2:4] == ["epikit", passed] and exit.value.code[-1] == given[-1]
+    with pytest.raises(SystemExit, match="no command 'tset'"):
+        run.main(["tset"])
