@@ -54,7 +54,7 @@ class Flow:
                 f"The rate of {self}, {rate}, calls an undefined function. Use a plain symbol, "
                 "and give it a function of the day as its value when you simulate."
             )
-        if rate.is_negative:
+        if rate.is_nonpositive and not rate.is_zero:
             raise ValueError(f"The rate of {self}, {rate}, is negative. Drop the minus sign.")
         object.__setattr__(self, "rate", rate)
 

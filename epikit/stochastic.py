@@ -91,8 +91,8 @@ class Chain:
         # One person more everywhere reveals the rates of compartments that are about to fill.
         fuller = y + 1
         moments = (t, (t + stop) / 2, stop) if segment.varies else (t,)
-        leaving = [self.exits @ self.system.rates(fuller, segment.at(m)) for m in moments]
-        fastest = np.nan_to_num(np.array(leaving) / fuller).max()
+        rates = np.array([self.system.rates(fuller, segment.at(m)) for m in moments])
+        fastest = (self.exits @ np.nan_to_num(rates, posinf=0, neginf=0) / fuller).max()
         return math.ceil(np.clip(fastest, FEWEST_STEPS * CHANCE, MOST_STEPS * CHANCE) / CHANCE)
 
     def step(self, y: np.ndarray, segment: Segment, t: float, h: float) -> np.ndarray:
