@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 
 class FitWarning(UserWarning):
-    """A fit did not converge, ended on a bound, or could not determine an unknown."""
+    """A fit did not converge, missed the data, ended on a bound, or left an unknown open."""
 
     @classmethod
     def show(cls, message: str) -> None:
@@ -50,7 +50,7 @@ class Fit:
         noise: Normal | NegativeBinomial,
         converged: bool,
     ) -> None:
-        self._problem, self._x, self._noise = problem, x, noise
+        self._problem, self._x, self._slopes, self._noise = problem, x, slopes, noise
         self._spare = len(mean) - len(x)  # degrees of freedom
         self.estimates = pd.Series(x, list(problem.unknowns), name="estimate")
         self.initial, self.parameters, self.reported = problem.filled(x)
@@ -67,8 +67,8 @@ class Fit:
         self._root = width[:, None] * axes.T / singular  # covariance = root @ root.T
         self._error = np.linalg.norm(self._root, axis=1)
         self._in_logs = (problem.low >= 0) & (self._error < np.minimum(2 * x, width / 4))
-        self.warnings = self._find_faults(weighted)
-        self._caveat = self._find_caveat((mean - problem.y) / spread)
+        self.warnings = self._find_faults(mean, weighted)
+        self._caveat = self._find_caveat(mean, (mean - problem.y) / spread)
 
     def table(self, *, level: float = 0.95) -> pd.DataFrame:
         """Each unknown's `estimate`, and the `low` and `high` ends of its interval."""
@@ -111,7 +111,7 @@ class Fit:
         last, counts = self._last(days), self._counts(counts)
         rng = np.random.default_rng(seed)
         best = self.predict(last, counts=counts)
-        curves = problem.curve(self._draw(whole("draws", draws, 10, 100_000), rng), last)
+        curves = problem.curves(self._draw(whole("draws", draws, 10, 100_000), rng), last)
         if counts == "current" or (counts == "cumulative" and problem.on_totals):
             paths = self._noise.draw(curves, rng)
         else:
@@ -179,10 +179,10 @@ class Fit:
         if not self._problem.on_totals:
             return self._noise
         after, to, y = self._problem.data.spans("cumulative")
-        curve = self.predict().to_numpy()
-        return self._noise.refit(y, curve[to] - curve[after], to - after, self._root)
+        mean = self._problem.new(self.predict().to_numpy(), after, to)
+        return self._noise.refit(y, mean, to - after, self._slopes)
 
-    def _find_faults(self, weighted: np.ndarray) -> list[str]:
+    def _find_faults(self, mean: np.ndarray, weighted: np.ndarray) -> list[str]:
         problem, x, error = self._problem, self._x, self._error
         names = self.estimates.index
         faults = []
@@ -190,6 +190,13 @@ class Fit:
             faults.append(
                 f"The fit did not converge, so {_listed(names)} may be far from the best. "
                 "Try better guesses, fewer unknowns or a higher max_steps."
+            )
+        y, length = problem.y, problem.length
+        flat = np.linalg.norm(length * y.sum() / length.sum() - y)
+        if np.linalg.norm(mean - y) > 1.5 * flat + 0.1 * np.linalg.norm(y):
+            faults.append(
+                "The curve is further from the data than a flat line would be. "
+                "Try other guesses, and check observe, counts and start."
             )
         effect = np.linalg.norm(weighted, axis=0)  # of crossing the bounds, in standard errors
         idle = effect < 2
@@ -210,7 +217,8 @@ class Fit:
         units = weighted[:, ~idle] / effect[~idle]
         inverse = np.linalg.inv(units.T @ units + 1e-12 * np.eye(units.shape[1]))
         inflation = np.diag(inverse)
-        vague = (error > np.minimum(abs(x) / 2, (problem.high - problem.low) / 4))[~idle]
+        reach = special.stdtrit(self._spare, 0.975) * error
+        vague = (reach > np.minimum(abs(x), (problem.high - problem.low) / 2))[~idle]
         tangled = (inflation > 1e6) | ((inflation > 25) & vague)
         likeness = abs(inverse) / np.sqrt(np.outer(inflation, inflation)) - np.eye(len(inverse))
         involved = tangled.copy()
@@ -223,17 +231,26 @@ class Fit:
             )
         return faults
 
-    def _find_caveat(self, residuals: np.ndarray) -> list[str]:
+    def _find_caveat(self, mean: np.ndarray, residuals: np.ndarray) -> list[str]:
         if self._problem.on_totals:
             return [
                 "These intervals, and the forecast bands, are too narrow: least squares treats "
                 "cumulative counts as independent, though each contains all the earlier ones."
             ]
         size = residuals @ residuals
-        if size > 1 and residuals[1:] @ residuals[:-1] > size * max(0.3, 3 / len(residuals) ** 0.5):
+        if size < 1:  # The data are exact, to the solver's accuracy.
+            return []
+        if residuals[1:] @ residuals[:-1] > size * max(0.3, 3 / len(residuals) ** 0.5):
             return [
                 "The errors come in runs, above the curve and then below it, so these "
                 "intervals and the forecast bands are probably too narrow."
+            ]
+        small, large = np.array_split(residuals[np.argsort(mean / self._problem.length)] ** 2, 2)
+        by_chance = special.fdtri(len(large), len(small), 0.99)  # the most that their ratio can be
+        if self.overdispersion is None and large.mean() > by_chance * small.mean():
+            return [
+                "Larger counts scatter more, which least squares ignores, so these intervals and "
+                'the forecast bands may be too narrow. Try method="negative binomial".'
             ]
         return []
 

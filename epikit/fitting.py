@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -140,12 +141,16 @@ class Problem:
             raise ValueError("There is nothing to fit. Mark a value as Free(guess, low, high).")
         if len(self.y) <= len(self.unknowns):
             raise ValueError(
-                f"{len(self.unknowns)} unknowns need more than {len(self.y)} observations. "
-                "Use more data, or fix some of the values."
+                f"A fit needs more counts (it has {len(self.y)}) than unknowns "
+                f"({len(self.unknowns)}). Use more data, or fix some of the values."
             )
+        if not self.y.any():
+            raise ValueError("Every count to be fitted is zero. Choose dates with some cases.")
         limits = [(free.guess, free.low, free.high) for free in self.unknowns.values()]
         self.guess, self.low, self.high = np.array(limits, dtype=float).T
         self.scale = np.where(self.guess, abs(self.guess), (self.high - self.low) / 100)
+        # SciPy sizes its first step by the guess, and so could never leave a bound of zero.
+        self.guess += self.scale * (self.guess == 0) * np.sign(self.low + self.high)
 
     def _choose_curve(self, observe: Any) -> None:
         self.count, self.already = None, 0.0
@@ -170,7 +175,7 @@ class Problem:
             self.already = self.data.values[0]  # reported before the model began
 
     def _choose_targets(self) -> None:
-        """Set `y`, the counts to match. Each is of day `to` or, if new, of the days since `after`."""
+        """Set `y`, the counts to match: each of day `to` or, if new, since day `after`."""
         data = self.data
         if self.counts == "current" and self.method == METHODS[1]:
             raise ValueError('Current sizes have no new counts. Use method="least squares".')
@@ -212,22 +217,33 @@ class Problem:
         self, x: np.ndarray, days: int, changes: Mapping[Name, Any] | None = None
     ) -> np.ndarray:
         """What would be reported on each day: a running total, or a compartment's size."""
-        try:
-            true = self.run(x, days, changes)[self.name]
-        except InputError:
-            if x.ndim == 1:
-                raise
-            # A function of the day that is written with `math` or `if` cannot take arrays.
-            return np.array([self.curve(trial, days) for trial in x.T])
+        true = self.run(x, days, changes)[self.name]
         if x.ndim == 1 and true.ndim > 1:
             raise ValueError("A fitted curve needs one value for each parameter, not a sweep.")
         curve = self.already + np.asarray(self.filled(x)[2])[..., None] * true
         return np.broadcast_to(curve, (*x.shape[1:], days + 1))
 
+    def curves(self, x: np.ndarray, days: int) -> np.ndarray:
+        """A `curve` for each column of `x`."""
+        # A function of the day that is written with `math` or `if` cannot take a sweep's arrays.
+        with suppress(InputError):
+            return self.curve(x, days)
+        try:
+            return np.array([self.curve(trial, days) for trial in x.T])
+        except InputError as error:
+            raise ValueError(
+                f"Narrow the bounds of each Free: they allow values that cannot run. {error}"
+            ) from None
+
     def expected(self, x: np.ndarray) -> np.ndarray:
         """The model's counterpart of `y`."""
-        curve = self.curve(x, int(self.to[-1]))
-        return curve[..., self.to] - (0 if self.after is None else curve[..., self.after])
+        curve = (self.curve if x.ndim == 1 else self.curves)(x, int(self.to[-1]))
+        return curve[..., self.to] if self.after is None else self.new(curve, self.after, self.to)
+
+    def new(self, curve: np.ndarray, after: np.ndarray, to: np.ndarray) -> np.ndarray:
+        """The rise of `curve` over each span. A first total after day 0 holds all before it."""
+        whole_total = (after < self.data.days[0]) & (self.counts == "cumulative")
+        return curve[..., to] - np.where(whole_total, 0, curve[..., after])
 
     def slopes(self, x: np.ndarray, then: Any = np.asarray) -> np.ndarray:
         """The derivatives of `then(expected)`, a column an unknown, from one sweep."""

@@ -1,0 +1,106 @@
+"""How often a fit's intervals and bands hold the truth. Run: python -m benchmarks.coverage
+
+The epidemics are invented. They are solved here by SciPy and scattered by NumPy, with no code from
+epikit, and then fitted with the right model.
+"""
+
+import warnings
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+import sympy as sp
+from scipy.integrate import solve_ivp
+
+from epikit.fitting import FitWarning, Free, fit
+from epikit.model import Flow, Model
+
+S, I, R, beta, gamma, N = sp.symbols("S I R beta gamma N", positive=True)
+SIR = Model([Flow(S, I, beta * S * I / N), Flow(I, R, gamma * I)])
+PEOPLE, RECOVERY, TRUTH = 100_000, 0.1, pd.Series({"beta": 0.2, "I(0)": 200.0})
+SEEN, AHEAD = 40, 14  # days fitted, and days forecast
+EPIDEMICS = 400
+
+Scatter = Callable[[np.ndarray, np.random.Generator], np.ndarray]
+SCATTER: dict[str, Scatter] = {
+    "overdispersed": lambda mean, rng: rng.poisson(mean * rng.gamma(10, 1 / 10, len(mean))),
+    "Poisson": lambda mean, rng: rng.poisson(mean),
+    "constant": lambda mean, rng: rng.normal(mean, 10),
+}
+
+
+class Study(NamedTuple):
+    method: str
+    scatter: str
+    every: int = 1  # days between the totals that the fit is shown
+
+
+STUDIES = [
+    Study("negative binomial", "overdispersed"),
+    Study("negative binomial", "Poisson"),
+    Study("negative binomial", "overdispersed", every=5),
+    Study("least squares on new counts", "constant"),
+    Study("least squares on new counts", "overdispersed"),
+    Study("least squares", "overdispersed"),
+]
+
+
+def true_new_cases() -> np.ndarray:
+    def change(day: float, state: np.ndarray) -> list[float]:
+        infections = TRUTH["beta"] * state[0] * state[1] / PEOPLE
+        return [-infections, infections - RECOVERY * state[1]]
+
+    days, first = np.arange(SEEN + AHEAD + 1), [PEOPLE - TRUTH["I(0)"], TRUTH["I(0)"]]
+    return -np.diff(solve_ivp(change, (0, days[-1]), first, t_eval=days, rtol=1e-10).y[0])
+
+
+def misses(study: Study, epidemics: int, level: float, draws: int = 1000) -> pd.DataFrame:
+    """A row an epidemic: how far the truth lay from the estimate, where 1 is the interval's end."""
+    rng, mean, rows = np.random.default_rng(2020), true_new_cases(), []
+    for seed in range(epidemics):
+        totals = pd.Series(np.r_[0, SCATTER[study.scatter](mean, rng).cumsum()])
+        infected = Free(20, 0, 5000)
+        with warnings.catch_warnings(action="ignore", category=FitWarning):  # every fit counts
+            result = fit(
+                SIR,
+                totals.loc[: SEEN : study.every],
+                observe=(S, I),
+                counts="cumulative",
+                initial={S: PEOPLE - infected, I: infected},
+                parameters={beta: Free(0.3, 0, 2), gamma: RECOVERY, N: PEOPLE},
+                method=study.method,
+            )
+        table = result.table(level=level)
+        row = {name: _miss(TRUTH[name], *table.loc[name]) for name in TRUTH.index}
+        for counts, truth in (("daily", totals.diff()), ("cumulative", totals)):
+            band = result.forecast(SEEN + AHEAD, counts=counts, level=level, draws=draws, seed=seed)
+            row[counts] = _miss(truth.iloc[-1], *band.iloc[-1])
+        rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def _miss(truth: float, best: float, low: float, high: float) -> float:
+    return (truth - best) / ((high if truth > best else low) - best)
+
+
+def measure() -> list[str]:
+    lines = [
+        f"| Method | Scatter | Totals seen | β | I(0) | New cases on day {SEEN + AHEAD} "
+        f"| Total on day {SEEN + AHEAD} |",
+        "|---|---|---|--:|--:|--:|--:|",
+    ]
+    for study in STUDIES:
+        shares = (misses(study, EPIDEMICS, level=0.95) <= 1).mean()
+        cells = [
+            study.method,
+            study.scatter,
+            str(SEEN // study.every),
+            *map("{:.0%}".format, shares),
+        ]
+        lines.append(f"| {' | '.join(cells)} |")
+    return lines
+
+
+if __name__ == "__main__":
+    print("\n".join(measure()))
