@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from epikit.cells import ORDERS, clean, date_fields, number, quote, read_counts, read_dates
-from epikit.flaws import flaws
+from epikit.flaws import find_flaws
 from epikit.scan import COUNTS, Scan
 from epikit.tables import sources
 
@@ -74,6 +74,15 @@ def read_cases(
             (remarks if sure else scan.notes).append(
                 f"The heading {quote([heading])} does not say, so its values were read as "
                 f"{'running totals' if kind else 'daily counts'}; cumulative= overrules this."
+            )
+        elif (
+            cumulative is None
+            and table[role].nunique() >= SURE
+            and _shape(table[role].dropna()) is (not kind)
+        ):
+            scan.notes.append(
+                f"{quote([heading])} was read as its heading says, but its values look like "
+                f"{'daily counts' if kind else 'running totals'}; cumulative= overrules this."
             )
         if kind and table[role].min() < 0:
             raise ValueError(
@@ -186,7 +195,7 @@ def _guess(values: pd.Series, heading: str, like_cases: bool | None) -> tuple[bo
 def _flaw_notes(role: str, total: pd.Series, cases: pd.Series, summed: bool) -> list[str]:
     """One sentence for each kind of flaw, however often it occurs."""
     notes = []
-    for flaw, found in flaws(total).groupby("flaw"):
+    for flaw, found in find_flaws(total).groupby("flaw"):
         if role == "cases" or flaw == "falling total":
             first = found.iloc[0]
             notes.append(

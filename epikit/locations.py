@@ -49,7 +49,7 @@ class Place(NamedTuple):
             return 3
         if key == name:  # a health region is named after its city, and is seldom what is meant
             return 1 if self.level == "district" else 2
-        if self.level == "city":
+        if self.level in ("city", "district"):
             within = _standard(key[len(name) :]) if key.startswith(name) else ""
             return 3 * (within == _standard(self.within) != "")
         whole = key == "total" and _standard(name) == "brazil"

@@ -12,7 +12,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import closing
+from contextlib import closing, nullcontext
 from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
@@ -35,7 +35,7 @@ codecs.register_error("epikit-windows", _as_windows)
 
 
 def sources(path: Any) -> list[tuple[str, Any]]:
-    """Name each file in `path`, and give it as a Path or as bytes, to be read more than once."""
+    """Name each file in `path`, and give it as a Path or a file object that can rewind."""
     if isinstance(path, list | tuple):
         if not path:
             raise ValueError("No file was given. Upload one, or give its path.")
@@ -51,20 +51,20 @@ def sources(path: Any) -> list[tuple[str, Any]]:
     name = getattr(path, "name", "")
     if isinstance(path, Mapping):  # one file of an ipywidgets FileUpload
         name, path = path.get("name", ""), path.get("content")
-    elif isinstance(path, io.TextIOBase) and not isinstance(path, io.StringIO):
-        raise ValueError('The file is open as text. Give its path, or open it with "rb".')
-    elif hasattr(path, "read"):
-        if path.seekable():
-            path.seek(0)
-            if isinstance(path, io.BufferedReader) and isinstance(name, str):
-                _limit(name, os.fstat(path.fileno()).st_size, MAX_BYTES)
-        blocks, size = [], 0
-        while block := path.read(1 << 24):
-            blocks.append(block.encode() if isinstance(block, str) else block)
-            _limit("The file", size := size + len(block), MAX_BYTES)
-        path = b"".join(blocks)
-    if not isinstance(path, bytes | bytearray | memoryview):
+    if isinstance(path, io.StringIO):
+        path = path.getvalue().encode()
+    path = getattr(path, "buffer", path)  # the bytes beneath a file that is open as text
+    if isinstance(path, bytes | bytearray | memoryview):
+        view = memoryview(path)
+        _limit("", view.nbytes, MAX_BYTES)
+        whole = isinstance(view.obj, bytes) and len(view.obj) == view.nbytes
+        path = io.BytesIO(view.obj if whole else view)  # shares bytes, but would copy a view
+    if not hasattr(path, "seekable"):
         raise ValueError(f"A {type(path).__name__} is not a file. Give a path, bytes or an upload.")
+    if not path.seekable():
+        stream, path = path, io.BytesIO()
+        while path.write(stream.read(1 << 22)):
+            _limit("", path.tell(), MAX_BYTES)
     return [(os.path.basename(name) if isinstance(name, str) else "", path)]
 
 
@@ -86,7 +86,7 @@ class Unpacker:
     def tables(self, name: str, source: Any) -> Iterator[tuple[str, Rows]]:
         """Each table in one of the `sources`, with the name of its file or sheet."""
         try:
-            with source.open("rb") if isinstance(source, Path) else io.BytesIO(source) as file:
+            with source.open("rb") if isinstance(source, Path) else nullcontext(source) as file:
                 _limit(name, file.seek(0, os.SEEK_END), MAX_BYTES)
                 yield from self._unpack(name, file, depth=0)
         except DAMAGE as error:
@@ -128,10 +128,13 @@ class Unpacker:
         else:
             file.seek(0)
             text = io.TextIOWrapper(file, *_encoding(name, start))
-            with text:
-                yield name, _guarded(name, self._rows(name, text))
+            try:
+                yield name, _guarded(name, self._rows(text))
+            finally:
+                if not file.closed:
+                    text.detach()  # or the wrapper would close a file that is the caller's
 
-    def _rows(self, name: str, text: io.TextIOWrapper) -> Rows:
+    def _rows(self, text: io.TextIOWrapper) -> Rows:
         def lines() -> Iterator[str]:
             while line := text.readline(MAX_LINE):
                 if len(line) == MAX_LINE:

@@ -330,3 +330,14 @@ def test_only_the_chosen_place_counts_against_the_limit_on_rows(monkeypatch):
     assert cases(table("date;city;total cases", DAYS, "AAB", CASES), "B") == [12000]
     with pytest.raises(ValueError, match="place_column="):
         read(CLEAN)
+
+
+def test_values_that_belie_their_heading_are_reported():
+    text = unlabelled(range(1, 21)).replace("casos", "casos novos")
+    assert cases(text)[-1] == 210
+    assert "look like running totals" in notes(text)
+
+
+def test_a_file_object_stays_open_and_can_be_read_again():
+    file = io.BytesIO(table("date;city;total cases", DAYS, "AAB", CASES).encode())
+    assert [cases(file, place) for place in places(file)] == [CASES[:2], CASES[2:]]
