@@ -23,7 +23,9 @@ _HOMES = {
     "Choice": "controls",
     "Slider": "controls",
     "explore": "explorer",
+    "CityForm": "form",
     "Ledger": "ledger",
+    "scoreboard": "ledger",
     "Exercises": "exercises",
 }
 _MODULES = ["data", "models"]

@@ -41,12 +41,12 @@ def fits(case: dict[str, Any], answer: Any, key: dict[str, Any]) -> bool:
     if "equations" in key:
         if not isinstance(answer, Model):
             raise ValueError("The answer is a model: Model([Flow(...), ...]).")
-        # A mistake lists only the equations that it changes.
-        wanted = {c: parse(side) for c, side in (key["equations"] | case["equations"]).items()}
-        names = {s.name for side in wanted.values() for s in side.free_symbols} | set(wanted)
+        sides = [*key["equations"], *key["equations"].values()]
+        names = {symbol.name for side in sides for symbol in parse(side).free_symbols}
         if extra := {s.name for s in answer.compartments + answer.parameters} - names:
             raise ValueError(f"Use only the names {', '.join(sorted(names))}; found {min(extra)}.")
-        return answer.matches(wanted)
+        wanted = key["equations"] | case["equations"]  # a mistake lists only what it changes
+        return answer.matches({c: parse(side) for c, side in wanted.items()})
     if "formula" in key:
         if not isinstance(answer, sp.Expr):
             raise ValueError("The answer is a formula in the notebook's symbols, without quotes.")

@@ -5,11 +5,13 @@ from __future__ import annotations
 import datetime as dt
 import math
 import tomllib
+from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from . import report
 from .inputs import known_name
@@ -36,6 +38,13 @@ def papers() -> dict[str, dict[str, Any]]:
     """Every claims file, by its paper's name, in the order of the course."""
     files = {file.stem: load(file) for file in CLAIMS.glob("*.toml")}
     return dict(sorted(files.items(), key=lambda item: item[1]["notebook"]))
+
+
+def scoreboard(*names: str) -> pd.DataFrame:
+    """How many claims of each named paper have each verdict, according to its claims file."""
+    files = {name: load(name, CLAIMS) for name in names or papers()}
+    counts = {name: Counter(c["verdict"] for c in file["claim"]) for name, file in files.items()}
+    return pd.DataFrame([[c[v] for v in VERDICTS] for c in counts.values()], [*files], VERDICTS)
 
 
 class Ledger:
