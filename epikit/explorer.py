@@ -103,6 +103,7 @@ class Explorer:
                 widgets.HBox([save, self._saved]),
             ]
         )
+        self.widget.add_class("epikit-slow" if slow else "epikit-live")
 
     @property
     def values(self) -> dict[str, Any]:

@@ -19,7 +19,7 @@ FLOOR = 1e-30
 # Half a day: an adaptive step could otherwise jump a short lockdown written as a function.
 LONGEST_STEP = 0.5
 LOOP_BELOW = 8  # members; smaller sweeps are faster one run at a time
-BATCH = 2000  # members that share their steps; their arrays fit in the processor's cache
+BATCH = 2500  # members that share their steps; their arrays fit in the processor's cache
 
 
 class SolverError(ValueError):
@@ -93,7 +93,7 @@ def lsoda(system: System, segment: Segment, y: np.ndarray, out: np.ndarray) -> n
         with warnings.catch_warnings():
             warnings.simplefilter("error", ODEintWarning)
             try:
-                path = odeint(f, y, times, rtol=1e-9, atol=floor * size, mxstep=20_000, **options)
+                path = odeint(f, y, times, rtol=1e-8, atol=floor * size, mxstep=20_000, **options)
             except ODEintWarning:
                 continue
         out[first:stop] = path[1 : 1 + stop - first]
@@ -155,7 +155,8 @@ def dop853(system: System, segment: Segment, y: np.ndarray, out: np.ndarray) -> 
                 x = (np.arange(first, stop) - t) / h
                 basis = np.cumprod([x, 1 - x] * 3 + [x], axis=0).T
                 mix = np.column_stack([np.ones_like(x), h * basis @ INTERPOLANT])
-                out[first:stop] = (mix @ rows).reshape(-1, *shape)
+                by_compartment = rows.reshape(17, *shape).swapaxes(0, 1)
+                np.matmul(mix, by_compartment, out=out[first:stop].swapaxes(0, 1))
             if reached == end:
                 return new
             t, rows[0], rows[1] = reached, new.ravel(), rows[13]

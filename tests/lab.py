@@ -80,6 +80,13 @@ def run_all(page):
     expect(page.locator(".jp-InputPrompt", has_text="*")).to_have_count(0, timeout=180_000)
 
 
+def explorers(page, only=""):
+    """Each widget in the page that has a slider and a picture."""
+    found = page.locator(f".jp-OutputArea-output > .widget-vbox{only}:has(.noUi-handle):has(img)")
+    found.first.wait_for()
+    return found.all()
+
+
 def close(page):
     page.evaluate("jupyterapp.serviceManager.sessions.shutdownAll()")
     page.close()
