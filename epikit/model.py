@@ -139,16 +139,20 @@ class Model:
         *,
         positions: Mapping[Name, tuple[float, float]] | None = None,
         labels: Mapping[tuple[Name | None, Name | None], str] | None = None,
+        alt: str = "",
     ) -> Figure:
         """Draw boxes and labelled arrows.
 
         `positions` puts compartments at (column, row), with rows counted downwards. `labels`
-        replaces the rate on the arrow (source, target) with shorter LaTeX.
+        replaces the rate on the arrow (source, target) with shorter LaTeX. `alt` describes the
+        picture; by default it lists the flows.
         """
         from .diagram import draw
 
         places = by_name(positions or {}, self.compartments, "positions")
-        return draw(self, places, {(str(a), str(b)): s for (a, b), s in (labels or {}).items()})
+        figure = draw(self, places, {(str(a), str(b)): s for (a, b), s in (labels or {}).items()})
+        figure.alt = alt or figure.alt
+        return figure
 
     def next_generation(
         self, infected: Iterable[Name], disease_free: Mapping[Name, Any]

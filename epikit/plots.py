@@ -21,6 +21,11 @@ from matplotlib.ticker import FuncFormatter, NullFormatter
 from .style import GREY, OTHERS, Chart, dress, line_styles
 
 WIDTH = 7.8  # inches: as wide as a notebook's output on a 1280-pixel screen
+DATES = {  # for ticks of years, months, days, hours, minutes and seconds
+    "formats": ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%S"],
+    "zero_formats": ["", "%Y", "%d %b", "%d %b", "%H:%M", "%H:%M"],
+    "offset_formats": ["", "%Y", "%Y", "%Y", "%Y", "%Y"],
+}
 NUMBERS = FuncFormatter(lambda value, _: f"{value:,.10g}")
 
 
@@ -128,13 +133,13 @@ def heat_map(
     dress(ax, title, xlabel, ylabel)
     ax.yaxis.set_major_formatter(NUMBERS)
     figure.colorbar(ax.contourf(x, y, z, levels=12, cmap="YlOrBr"), label=zlabel, format=NUMBERS)
+    ax.set(xlim=(min(x), max(x)), ylim=(min(y), max(y)))  # a line may run past the grid
     halo = [withStroke(linewidth=3.5, foreground="white")]
-    for (label, curve), style in zip(
-        (lines or {}).items(), line_styles(lines or {}).values(), strict=True
-    ):
-        ax.plot(*curve, label=label, path_effects=halo, scalex=False, scaley=False, **style)
+    styles = line_styles(lines or {})
+    for label, curve in (lines or {}).items():
+        ax.plot(*curve, label=label, path_effects=halo, **styles[label])
     for label, point in (points or {}).items():
-        ax.plot(*point, "ko", markeredgecolor="white", clip_on=False, scalex=False, scaley=False)
+        ax.plot(*point, "ko", markeredgecolor="white", clip_on=False)
         across, up = ax.transLimits.transform(ax.transScale.transform(point))
         offset = (-6 if across > 0.5 else 6, -13 if up > 0.9 else 5)
         side = "right" if across > 0.5 else "left"
@@ -202,10 +207,12 @@ def frame(plot: Plot, ax: Axes) -> None:
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_formatter(NUMBERS)
         axis.set_minor_formatter(NullFormatter())
+    if np.asarray(plot.x).dtype.kind == "i" and not plot.logx:
+        ax.locator_params("x", integer=True)
     if dated(plot.x):
         locator = mdates.AutoDateLocator(minticks=3, maxticks=8)
         ax.xaxis.set_major_locator(locator)
-        ax.xaxis.set_major_formatter(mdates.ConciseDateFormatter(locator))
+        ax.xaxis.set_major_formatter(mdates.ConciseDateFormatter(locator, **DATES))
 
 
 def artists(plot: Plot, ax: Axes, line_style: Mapping[str, dict[str, Any]]) -> list[Artist]:

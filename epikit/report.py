@@ -34,7 +34,8 @@ def tally(rows: list[Row]) -> str:
     return text
 
 
-def written(value: Any, ours: bool = False) -> str:
+def written(value: Any, digits: int = 0) -> str:
+    """A published value in full, or ours to at least `digits` significant digits."""
     if isinstance(value, list):
         return " to ".join(map(written, value))
     if isinstance(value, bool):
@@ -42,14 +43,16 @@ def written(value: Any, ours: bool = False) -> str:
     if isinstance(value, int | float):
         if abs(value) >= 1000 or isinstance(value, int):
             return f"{value:,.0f}"
-        return f"{value:.2f}" if ours and abs(value) >= 1 else f"{value:.{3 if ours else 6}g}"
+        return f"{value:.2f}" if digits and abs(value) >= 1 else f"{value:.{digits or 6}g}"
     return "–" if value is None else str(value)
 
 
 def cells(row: Row) -> list[str]:
     verdict = row["verdict"] + (f" (expected: {row['expected']})" if changed(row) else "")
     claim = f"{row['says']} ({row['where']})"
-    return [claim, written(row["published"]), written(row["computed"], ours=True), verdict]
+    paper = written(row["published"])
+    digits = len(paper.lstrip("0.")) if re.fullmatch(r"0\.0*[1-9]\d{3,}", paper) else 3
+    return [claim, paper, written(row["computed"], digits), verdict]
 
 
 def as_html(rule: str, rows: list[Row]) -> str:

@@ -117,6 +117,12 @@ def test_a_wrong_call_is_explained(make, message):
         make()
 
 
+def test_a_line_does_not_stretch_a_heat_map():
+    labels = {"xlabel": "", "ylabel": "", "zlabel": "", "lines": {"far": ([0, 9], [0, 9])}}
+    ax = heat_map([0, 1], [2, 3], [[1, 2], [3, 4]], **labels).axes[0]
+    assert (ax.get_xlim(), ax.get_ylim()) == ((0, 1), (2, 3))
+
+
 def test_a_compartment_keeps_its_colour_in_every_panel():
     figure = panels(Plot([0, 1], {"S": [1, 0], "I": [0, 1]}), Plot([0, 1], {"I (all)": [0, 1]}))
     (s, i), (other,) = (ax.lines for ax in figure.axes)
