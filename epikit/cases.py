@@ -136,6 +136,12 @@ def _by_date(
             )
         scan.notes.append(f"The row on {where} has no date, and was left out.")
     rows = rows[dated]
+    totals = rows["row"].str.contains(r"(?im)^(?:total(?: geral)?|grand total|soma|sum):?$")
+    if len(rows) > 1 and totals.iloc[-1] and totals.sum() == 1:
+        scan.notes.append(f"The last row, on {rows.index[-1]}, says total, and was left out.")
+        rows = rows[~totals]
+    if order is None and all(layout.hopkins for layout in scan.layouts.values()):
+        order = "mdy"
     table = rows[["part", "row"]].reset_index()
     table["date"] = read_dates(rows["date"], scan.dates, order, year)
     for role in COUNTS:
@@ -186,7 +192,8 @@ def _guess(values: pd.Series, heading: str, like_cases: bool | None) -> tuple[bo
                 f"Neither the heading {quote([heading])} nor its values show whether they are "
                 "running totals or daily counts. Pass cumulative=True or cumulative=False."
             )
-        return shape, long and values.nunique() > 3
+        # Early in an epidemic, daily counts too can rise for weeks with hardly a fall.
+        return shape, long and values.nunique() > (2 * SURE if shape else 3)
     # Deaths are few and show little shape, so they follow the cases unless they plainly differ.
     plainly = shape is False or shape is True and long and values.nunique() > 3
     return bool(shape) if plainly else like_cases, shape is like_cases or not values.any()

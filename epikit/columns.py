@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import zip_longest
 
 from epikit.cells import clean, date_fields, fold, quote
 
@@ -10,11 +11,13 @@ HEADINGS = {
     "date": [
         r"date|data|datahora|datetime|dates|datas",
         r"(date|data|dt)(d[aeo]|of)?(rep(ort(ed)?)?|notificacao|registro|boletim|ref(erencia)?"
-        r"|divulgacao|confirmacao|ehora|[dmya]{6,8})|(report(ed|ing)?|notification)date",
+        r"|divulgacao|confirmacao|atualizacao|ehora|[dmya]{6,8})"
+        r"|(report(ed|ing)?|notification)date",
         r"day|dia|timestamp",
     ],
     "city": [
-        r"(nomed?[aeo]?|nm)?(municipio|munic|cidade)\d?|(city|town|municipality|county)(name)?",
+        r"(nomed?[aeo]?|nm)?(munic.?pio|munic|cidade)(\d|(de)?(residencia|notificacao))?"
+        r"|(city|town|municipality|county)(name)?",
         r"admin2|place|location|local|localidade|lugar|entity",
     ],
     "code": [r"(city)?ibge(code|id)?|(cod|codigo|cd|id)d?[eo]?(ibge|mun|municipio|municipioibge)"],
@@ -29,10 +32,13 @@ PLACE = ["city", "code", "district", "state", "region", "country", "level"]
 
 # A heading of counts is made of these words alone, which rules out rates, means and suspects.
 WORDS = {
-    "cases": "cases? casos? confirmed confirmad[oa]s? infections infected infectados positivos",
-    "deaths": "deaths? obitos? mortes? mortos fatalities",
-    "total": "tota(?:is|ls?) cumulative cumul cum accumulated acumulad[oa]s? acum lastavailable",
-    "daily": "new nov[oa]s? daily diari[oa]s? day dia",
+    "cases": "cases? casos? confirmed confirmad[oa]s? infections infected infectados positiv[eo]s?",
+    "deaths": "deaths? obitos? mortes? mortos fatalities dead falecimentos vitimasfatais",
+    "running": "cumulative cumul cum accumulated acumulad[oa]s? acum lastavailable running todate "
+    "ate(?:odia|adata|hoje|omomento)",
+    "total": "tota(?:is|ls?)",
+    "new": "new nov[oa]s? (?:em|(?:nas)?ultimas|(?:inthe)?last)?24h(?:oras|ours|r?s)?",
+    "daily": "daily diari[oa]s? day dia",
     "other": "covid(?:19)? number numero num count quantidade qtde? reported notificados "
     "registrados por per of dos? de no n",
 }
@@ -55,7 +61,27 @@ def _counts(heading: str) -> tuple[str, bool | None]:
     """What a folded heading counts, if anything, and whether it says it is a running total."""
     kinds = {match.lastgroup for match in WORD.finditer(heading) if not WORD.sub("", heading)}
     role = "deaths" if "deaths" in kinds else "cases" if "cases" in kinds else ""
-    return role, False if "daily" in kinds else True if "total" in kinds else None
+    if kinds & {"running", "new"}:  # "casos acumulados por dia", "total de casos novos"
+        return role, "running" in kinds
+    # "Total de casos no dia" may be either.
+    return role, "total" in kinds if len(kinds & {"total", "daily"}) == 1 else None
+
+
+def _qualifier(cell: str) -> bool | None:
+    """For a heading that says only "Acumulados" or "Novos", whether it means a running total."""
+    role, kind = _counts(fold(cell[:200]))
+    return None if role else kind
+
+
+def merged(row: list[str], below: list[str]) -> list[str]:
+    """A header in two rows, such as "Casos" across "Novos" and "Acumulados"; otherwise `row`."""
+    if not {True, False} <= {*map(_qualifier, below)}:
+        return row
+    header, over = [], ""
+    for top, under in zip_longest(row, below, fillvalue=""):
+        over = top if clean(top) or _qualifier(under) is None else over
+        header.append(f"{over} {under}")
+    return header
 
 
 def _candidates(row: list[str], named: dict[str, str], daily: bool = False) -> dict[str, list[int]]:
@@ -73,6 +99,10 @@ def _candidates(row: list[str], named: dict[str, str], daily: bool = False) -> d
         for role, patterns in HEADINGS.items()
     }
     counts = {i: _counts(free[i]) for i in free}
+    confirmed = [i for i in free if counts[i][0] == "cases" and "confirm" in free[i]]
+    for i in free:  # beside confirmed cases, those "notified" include suspects
+        if confirmed and counts[i][0] == "cases" and "notificad" in free[i] and i not in confirmed:
+            counts[i] = "", None
     for role in ("cases", "deaths"):
         kinds = (False, None, True) if daily and role == "cases" else (True, None, False)
         ranked[role] = [[i for i in free if counts[i] == (role, kind)] for kind in kinds]
@@ -107,13 +137,17 @@ def layout(row: list[str], named: dict[str, str], daily: bool) -> Layout:
             )
     at = {role: columns[0] for role, columns in found.items()}
     result = Layout(header, at, {}, [] if "date" in at else _days(row))
-    said = [_counts(fold(heading)) for heading in header]
+    said, ahead = [_counts(fold(heading)) for heading in header], [*header[1:], ""]
     for role in (role for role in ("cases", "deaths") if role in at or result.days):
         kind = said[at[role]][1] if role in at else None
         beside_daily = role in at and said[at[role]][0] == role and (role, False) in said
         brasil_io = "level" in at and "cityibgecode" in map(fold, header)
         known = beside_daily or brasil_io or result.hopkins
-        result.cumulative[role] = True if kind is None and known else kind
+        if kind is None and known:
+            kind = True
+        elif kind is None and role in at and re.match("acum|cum", after := fold(ahead[at[role]])):
+            kind = False if _qualifier(after) else None  # "Casos", and then "Acumulado"
+        result.cumulative[role] = kind
     return result
 
 

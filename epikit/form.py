@@ -29,7 +29,7 @@ EXAMPLE = {"place": "São Paulo", "population": "12,325,232"}
 EXAMPLE |= {"first": "29/02/2020", "last": "31/12/2020"}
 EXAMPLE["changes"] = "01/04/2020, 01/06/2020, 01/08/2020, 15/10/2020"
 BOXES = {  # a label, and what an empty box means
-    "path": ("or a file's path", "for a file of any size"),
+    "path": ("or a file's path", "for files up to 2 GB"),
     "place": ("Place", "a name or an IBGE code"),
     "population": ("Population", "as in the file"),
     "reported": ("Reported (%)", "100"),
@@ -64,7 +64,7 @@ class CityForm:
         for key in [*COLUMNS, "state", "year"]:
             c[key] = widgets.Text(description=f"{key}=", continuous_update=False, **LOOK)
         for key, values in CHOICES.items():
-            choices = [("guess", None), *((str(value), value) for value in values)]
+            choices = [("guess", ""), *((str(value), value) for value in values)]
             c[key] = widgets.Dropdown(description=f"{key}=", options=choices, **LOOK)
         self._options = list(c)[len(BOXES) + 2 :]
         self.buttons = {name: widgets.Button(description=name) for name in ("Fit", "Save CSV")}
@@ -182,7 +182,7 @@ class CityForm:
             return total
         if not self._files:
             raise ValueError("Upload a file, or type its path. Only São Paulo's cases need none.")
-        options = {k: typed[k] for k in ["place", *self._options] if typed[k] not in ("", None)}
+        options = {k: typed[k] for k in ["place", *self._options] if typed[k] != ""}
         if options.get("year", "").isdecimal():
             options["year"] = int(options["year"])
         if counts == "deaths" and "deaths_column" in options:  # the file may hold nothing else
@@ -213,6 +213,8 @@ class CityForm:
             raise ValueError("Population: type the number of inhabitants, as in 213223.")
         if listed and not 0.8 < people / listed < 1.25:
             notes.append(f"Check Population: the file gives {listed:,}, not {people:,.0f}.")
+        if chosen := [f"{key}={typed[key]}" for key in self._options if typed[key] != ""]:
+            notes.append(f"Reading options in force: {', '.join(chosen)}.")
         if typed["counts"] == "deaths":
             notes.append(
                 "Deaths are treated as reports of infection, so R runs some weeks late, and "

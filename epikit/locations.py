@@ -70,9 +70,12 @@ def identify(cells: dict[str, str]) -> Place:
     code = re.sub(r"[.,]0$|[., ]", "", text["code"])
     code = code if re.fullmatch(r"\d{6,7}", code) else ""
     if fold(text["level"]) != "state" and (text["city"] or code):
-        name, state = text["city"] or code, text["state"] or UF.get(code[:2], "")
-        suffixed = re.fullmatch(r"(.+?) ?/ ?(\w\w)", name)  # wcota writes Itabuna/BA
-        if suffixed and fold(suffixed[2]) in UF:
+        name = text["city"] or code
+        if coded := re.fullmatch(r"(\d{6,7})\b[ -]*(.*)", name):  # 291480 Itabuna
+            name, code = coded[2] or coded[1], code or coded[1]
+        state = text["state"] or UF.get(code[:2], "")
+        suffixed = re.fullmatch(r"(.+?)(?: ?[/,(] ?| - |-(?=[A-Z]{2}))([^\W\d]{2})\)?", name)
+        if suffixed and fold(suffixed[2]) in UF:  # Itabuna/BA, Itabuna - BA, Itabuna (BA)
             name, state = suffixed[1], state or suffixed[2]
         return Place(name, "city", state or text["country"], code)
     if text["district"]:
@@ -125,8 +128,12 @@ def choose(
     }
     top = max(fits.values())
     best = [label for label, fit in fits.items() if fit == top > 0]
+    others = [label for label, fit in fits.items() if 0 < fit < top]
+    # "São Paulo" is the city before its state, but "Tocantins" is not a town in Minas Gerais.
+    if len(best) == 1 and top == 2 and not known[best[0]][0].is_in(query):
+        best += [label for label in others if known[label][0].level == "state"]
     if len(best) == 1:
-        return best[0], [label for label, fit in fits.items() if fit and label != best[0]]
+        return best[0], others
     if best:
         raise ValueError(
             f"{query!r} fits {len(best)} places: {quote(best, 30)}. Pass one of these as place=, "

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import chain, islice
+from itertools import chain, islice, pairwise, zip_longest
 from operator import itemgetter
 from typing import Any
 
@@ -22,6 +22,10 @@ REMARK = re.compile(r"\b((sub)?tota(l|ls|is)|soma|sum|media|mean|average|fonte|s
 
 def _is_count(cell: str) -> bool:
     return bool(re.fullmatch(r"[+-]?\d[\d., ]*", clean(cell)))
+
+
+def _where(name: str, line: int) -> str:
+    return f"line {line}" + f" of {name}" * bool(name)
 
 
 def _counted(name: str) -> str:
@@ -53,13 +57,13 @@ class Scan:
             endings = [fold(name.split("/", n)[-1]) for n in range(name.count("/") + 1)]
             if self.sheet is not None and fold(str(self.sheet)) not in endings:
                 continue
-            above = []
-            for _, row in islice(rows, HEAD):
-                if is_header(row):
-                    self.layouts[name] = columns.layout(row, self.named, self.daily)
-                    self._table(name, rows, wanted)
+            head = list(islice(rows, HEAD))
+            above = [row for _, row in head]
+            for i, (row, below) in enumerate(pairwise([*above, []])):
+                if is_header(header := columns.merged(row, below)):
+                    self.layouts[name] = columns.layout(header, self.named, self.daily)
+                    self._table(name, chain(head[i + 1 + (header is not row) :], rows), wanted)
                     break
-                above.append(row)
             else:
                 strays = (strays + above)[: 10 * HEAD]
                 if sum(any(map(date_fields, row)) for row in above) > 1:
@@ -88,7 +92,7 @@ class Scan:
                 known[key] = place, wanted(place)
             place, keep = known[key]
             day = layout.header[days[0]] if days else row[at["date"]]
-            if any(_is_count(row[i]) for i in days) if days else date_fields(day):
+            if counted := any(_is_count(row[i]) for i in days) if days else date_fields(day):
                 self.seen[place] = keep
                 if len(self.dates) < MAX_KEPT:
                     self.dates.add(day)
@@ -97,14 +101,29 @@ class Scan:
                 keep = keep and not REMARK.search(plain(" ".join(row[: at["cases"]] + [day])))
             if keep:
                 self._keep(name, line, row, place)
+            elif not counted and any(row) and not any(map(_is_count, row)):
+                self._check_for_header(name, line, row)
             if len(known) > MAX_KEPT or len(self.rows) > MAX_KEPT:
                 raise ValueError(
                     f"The file has over {MAX_KEPT:,} places, or rows for one place. It needs one "
                     "row a day for each place: name their column with place_column=."
                 )
 
+    def _check_for_header(self, name: str, line: int, row: list[str]) -> None:
+        """Files that were pasted together repeat their header. Any other starts a new table."""
+        if not columns.is_header(row, self.named):
+            return
+        header, where = self.layouts[name].header, _where(name, line)
+        if any(fold(a) != fold(b) for a, b in zip_longest(row, header, fillvalue="")):
+            raise ValueError(
+                f"A second table, with other columns, starts on {where}. Give each table a sheet "
+                "or a file of its own."
+            )
+        if not any(note.startswith("The header is") for note in self.notes):
+            self.notes.append(f"The header is repeated on {where}; all was read as one table.")
+
     def _keep(self, name: str, line: int, row: list[str], place: Place) -> None:
-        layout, where = self.layouts[name], f"line {line}" + f" of {name}" * bool(name)
+        layout, where = self.layouts[name], _where(name, line)
         cells: dict[str, Any] = {role: row[i] for role, i in layout.at.items()}
         dated = layout.days or date_fields(cells["date"])
         if dated and any(map(_is_count, row[len(layout.header) :])):

@@ -85,6 +85,11 @@ class Study:
             shade={"forecast": [(last, last + AHEAD)]},
             ylabel="New a day",
             xlim=(first, last + AHEAD),
+            # A forecast that soars must not flatten the data.
+            ylim=(
+                min(0, 1.1 * new.min()),
+                1.05 * np.clip(band["high"].max(), new.max(), 3 * new.max()),
+            ),
         )
         self.reproduction = Plot(
             band.index,

@@ -11,7 +11,7 @@ import os
 import re
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing, nullcontext
 from dataclasses import dataclass
 from itertools import chain, islice
@@ -119,7 +119,8 @@ class Unpacker:
                 if "xl/workbook.xml" in archive.namelist():
                     _limit(name, size, MAX_WORKBOOK_BYTES)
                     file.seek(0)
-                    yield from _sheets(name, io.BytesIO(file.read()) if depth else file)
+                    for sheet, rows in _sheets(name, io.BytesIO(file.read()) if depth else file):
+                        yield sheet, _guarded(name, self._spread(rows))
                     return
                 for member in sorted(set(archive.namelist())):
                     if re.search(r"(?i)(^|/)[^./~][^/]*\.(csv|tsv|txt|xlsx|gz|zip)$", member):
@@ -129,32 +130,48 @@ class Unpacker:
             file.seek(0)
             text = io.TextIOWrapper(file, *_encoding(name, start))
             try:
-                yield name, _guarded(name, self._rows(text))
+                yield name, _guarded(name, self._rows(_lines(text)))
             finally:
                 if not file.closed:
                     text.detach()  # or the wrapper would close a file that is the caller's
 
-    def _rows(self, text: io.TextIOWrapper) -> Rows:
-        def lines() -> Iterator[str]:
-            while line := text.readline(MAX_LINE):
-                if len(line) == MAX_LINE:
-                    raise csv.Error(f"a line has over {MAX_LINE:,} characters")
-                yield line
+    def _spread(self, rows: Rows) -> Rows:
+        """A sheet's rows. Excel in the wrong language leaves a whole CSV file in one column."""
+        head = list(islice(rows, HEAD))
+        if any(any(row[1:]) for _, row in head):
+            yield from chain(head, rows)
+        else:
+            yield from self._rows(" ".join(" ".join(row).split()) for _, row in chain(head, rows))
+
+    def _rows(self, lines: Iterator[str]) -> Rows:
+        def split(lines: Iterable[str], separator: str) -> Any:
+            return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+
+        def unquoted(row: list[str], separator: str) -> list[str]:
+            """Excel in the wrong language takes a whole line for one cell, and may quote it."""
+            return next(split([re.sub("[\r\n]", " ", row[0])], separator), row)
 
         def merit(separator: str) -> tuple[bool, int]:
-            rows = list(csv.reader(head, delimiter=separator, skipinitialspace=True))
+            rows = [unquoted(r, separator) if len(r) == 1 else r for r in split(head, separator)]
             return any(map(self.is_header, rows)), sum(len(row) > 1 for row in rows)
 
-        head = list(islice(lines(), HEAD))
+        head = list(islice(lines, HEAD))
         separator = max("\t;,|", key=merit)
-        reader = csv.reader(chain(head, lines()), delimiter=separator, skipinitialspace=True)
+        reader = split(chain(head, lines), separator)
         swallowed = re.compile(rf"\n(?=.*[{separator}]).*?\d[-/.]\w+[-/.]\d")
         line = 1
         for row in reader:
             if reader.line_num > line and any(map(swallowed.search, row)):
                 raise csv.Error(f"a quotation mark on line {line} is not closed")
-            yield line, row
+            yield line, unquoted(row, separator) if len(row) == 1 else row
             line = reader.line_num + 1
+
+
+def _lines(text: io.TextIOWrapper) -> Iterator[str]:
+    while line := text.readline(MAX_LINE):
+        if len(line) == MAX_LINE:
+            raise csv.Error(f"a line has over {MAX_LINE:,} characters")
+        yield line
 
 
 # What the standard library and openpyxl raise for a file that is broken, cut short or locked.
@@ -186,6 +203,11 @@ def _encoding(name: str, start: bytes) -> tuple[str, str]:
             f"{name or 'The file'} is not CSV, TSV, xlsx, gzip or zip. Unpack any other archive; "
             "save an old (.xls) or locked workbook as CSV or xlsx."
         )
+    if re.match(rb'(?i)\s*(\[?\s*\{\s*"|<!doctype|<html|<\?xml)', start):
+        raise ValueError(
+            f"{name or 'The file'} is JSON, XML or a web page. Save its table as CSV; on GitHub, "
+            "download the raw file."
+        )
     return "utf-8-sig", "epikit-windows"
 
 
@@ -206,4 +228,4 @@ def _sheets(name: str, file: Any) -> Iterator[tuple[str, Rows]]:
             if sheet.sheet_state == "visible":
                 sheet.reset_dimensions()  # some programs declare the wrong size
                 rows = enumerate(([*map(text, row)] for row in sheet.values), start=1)
-                yield f"{name}/{sheet.title}".lstrip("/"), _guarded(name, rows)
+                yield f"{name}/{sheet.title}".lstrip("/"), rows

@@ -206,6 +206,7 @@ def test_deaths_alone(form):
         == ""
     )
     assert "Vila Nova: deaths" in form.summary.value
+    assert "in force: deaths_column=obitos acumulados" in form.summary.value
 
 
 def test_text_from_a_file_stays_text(form, tmp_path):

@@ -69,7 +69,7 @@ def check(nb):
         curves = three(city, dials["k"], dials["x0"], dials["ends"][2], dials["die"])
         np.testing.assert_allclose([curve[-1] for curve in curves], table, atol=0.1)
         np.testing.assert_allclose(list(hindsight.lines.values()), curves, atol=0.05)
-        assert hindsight.points["reported"]["2020-12-31"] == reported < table[2]
+        assert hindsight.points["on 31 December"].item() == reported < table[2]
         assert nb.ours[3][city] < reported < nb.ours[2][city]
         assert curves[1][day(city, "2020-07-15")] > 3 * nb.counts[city].deaths["2020-07-15"]
 

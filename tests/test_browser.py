@@ -1,0 +1,65 @@
+"""Each notebook as a student meets it: in JupyterLab, in Chromium, 1280 pixels wide."""
+
+import re
+import shutil
+
+import lab
+import pytest
+from playwright.sync_api import expect
+
+from epikit import course
+
+pytestmark = [
+    pytest.mark.browser,
+    pytest.mark.skipif(not lab.CHROMIUM, reason="needs chromium on PATH, or in EPIKIT_CHROMIUM"),
+]
+BROKEN = "mjx-merror, [data-mjx-error], mjx-container [style*='color: red'], .jupyter-widgets-error-widget"
+STDERR = "[data-mime-type='application/vnd.jupyter.stderr']"
+PROSE = """cells => cells.map(cell => {
+    const copy = cell.cloneNode(true);
+    copy.querySelectorAll("code, mjx-container").forEach(part => part.remove());
+    return copy.textContent;
+}).join(" ")"""
+
+
+@pytest.fixture(scope="module")
+def visit(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("lab")
+    with lab.server(folder) as url, lab.chromium() as browser:
+
+        def visit(path):
+            shutil.copy(path, folder)
+            return lab.open_notebook(browser, url(path.name))
+
+        yield visit
+
+
+@pytest.mark.parametrize("path", course.notebooks(), ids=lambda path: path.name[:2])
+def test_run_all_and_move_a_slider(visit, path):
+    stored = sum(
+        "image/png" in o.get("data", {})
+        for c in course.read(path).cells
+        for o in c.get("outputs", [])
+    )
+    page = visit(path)
+    expect(page.locator(".jp-OutputArea img")).to_have_count(stored, timeout=60_000)
+    expect(page.get_by_text("model not found")).to_have_count(0)
+
+    lab.run_all(page)
+    expect(page.locator(".jp-CodeCell .jp-InputPrompt", has_text="[ ]")).to_have_count(0)
+    for explorer in lab.explorers(page):
+        picture, handle = explorer.locator("img"), explorer.locator(".noUi-handle").first
+        before = picture.screenshot()
+        source = picture.get_attribute("src")
+        at_top = handle.get_attribute("aria-valuenow") == handle.get_attribute("aria-valuemax")
+        handle.press("PageDown" if at_top else "PageUp")
+        expect(picture).not_to_have_attribute("src", source, timeout=60_000)
+        assert picture.screenshot() != before
+        expect(explorer).not_to_contain_text("last settings that worked")
+
+    assert page.locator(STDERR).all_inner_texts() == []
+    assert page.locator(BROKEN).count() == 0 < page.locator("mjx-container").count()
+    prose = page.locator(".jp-RenderedMarkdown, .jp-RenderedLatex").evaluate_all(PROSE)
+    assert not re.findall(r".{0,30}(?:\$|\\[a-z]{2}|\*\*).{0,30}", prose)
+    assert page.locator(".jp-RenderedMarkdown details[open]").count() == 0
+    lab.close(page)
