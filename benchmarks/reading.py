@@ -1,4 +1,4 @@
-"""Time and memory for picking one city from a national file. Run: python benchmarks/reading.py"""
+"""Time and memory for picking one city from a national file."""
 
 import datetime as dt
 import subprocess
@@ -44,19 +44,13 @@ def _read(path: Path, days: int) -> tuple[float, float]:
     return seconds, megabytes
 
 
-def measure() -> list[tuple[str, str]]:
+def measure() -> list[str]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "national.csv")
         quarter, _ = _read(path, DAYS // 4)
         seconds, peak = _read(path, DAYS)
         label = f"One city from {CITIES * DAYS:,} rows ({path.stat().st_size / 1e6:.0f} MB)"
     return [
-        (f"{label}: CPU time", f"{seconds:.1f} s"),
-        (f"{label}: peak memory of the process", f"{peak:.0f} MB (the aim is under 450)"),
-        ("Reading 4 times the rows", f"{seconds / quarter:.1f} times as long"),
+        f"{label} takes {seconds:.1f} s, and the process peaks at {peak:.0f} MB.",
+        f"That is {seconds / quarter:.1f} times as long as a quarter of the rows takes.",
     ]
-
-
-if __name__ == "__main__":
-    for label, result in measure():
-        print(f"{label}: {result}")

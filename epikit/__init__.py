@@ -23,6 +23,7 @@ _HOMES = {
     "Choice": "controls",
     "Slider": "controls",
     "explore": "explorer",
+    "progress": "waiting",
     "CityForm": "form",
     "Ledger": "ledger",
     "scoreboard": "ledger",

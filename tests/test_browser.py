@@ -13,7 +13,10 @@ pytestmark = [
     pytest.mark.browser,
     pytest.mark.skipif(not lab.CHROMIUM, reason="needs chromium on PATH, or in EPIKIT_CHROMIUM"),
 ]
-BROKEN = "mjx-merror, [data-mjx-error], mjx-container [style*='color: red'], .jupyter-widgets-error-widget"
+BROKEN = (
+    "mjx-merror, [data-mjx-error], mjx-container [style*='color: red'], "
+    ".jupyter-widgets-error-widget"
+)
 STDERR = "[data-mime-type='application/vnd.jupyter.stderr']"
 PROSE = """cells => cells.map(cell => {
     const copy = cell.cloneNode(true);

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import io
+from unittest.mock import Mock
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from common import RATES, START, I, beta, seir
 from PIL import Image
 from probe import plotted, use
 
-from epikit import Choice, Plot, Slider, explore, heat_map, panels
+from epikit import Choice, Plot, Slider, explore, heat_map, panels, progress
 from epikit.canvas import KEPT
 
 CONTROLS = {"contact": Slider("β", 0, 1, 0.01)}
@@ -128,3 +129,13 @@ def test_a_compartment_keeps_its_colour_in_every_panel():
     (s, i), (other,) = (ax.lines for ax in figure.axes)
     assert i.get_color() == other.get_color() != s.get_color()
     assert i.get_linestyle() != other.get_linestyle()
+
+
+def test_a_progress_bar_counts_up_and_then_goes(monkeypatch):
+    assert list(progress(iter("ab"))) == ["a", "b"]  # outside a notebook
+    bar = Mock()
+    monkeypatch.setattr("epikit.waiting.get_ipython", Mock())
+    monkeypatch.setattr("epikit.waiting.display", Mock(return_value=bar))
+    assert list(progress("ab")) == ["a", "b"]
+    shown = [call.args[0]["text/html"] for call in bar.update.call_args_list]
+    assert [text[-11:] for text in shown] == ["0 of 2 done", "1 of 2 done", ""]

@@ -1,0 +1,24 @@
+"""A progress bar that leaves nothing behind, so that stored outputs never depend on timing."""
+
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
+
+from IPython import get_ipython
+from IPython.display import display
+
+Item = TypeVar("Item")
+
+
+def progress(items: Iterable[Item]) -> Iterator[Item]:
+    """Loop over `items`. In a notebook, a bar shows how far the loop has come, and then goes."""
+    todo, blank = list(items), {"text/html": ""}
+    bar = display(blank, raw=True, display_id=True) if hasattr(get_ipython(), "kernel") else None
+    try:
+        for done, item in enumerate(todo):
+            if bar:
+                meter = f'<progress value="{done}" max="{len(todo)}"></progress>'
+                bar.update({"text/html": f"{meter} {done} of {len(todo)} done"}, raw=True)
+            yield item
+    finally:
+        if bar:
+            bar.update(blank, raw=True)
