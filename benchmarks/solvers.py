@@ -97,7 +97,7 @@ def deterministic(work: str, betas: np.ndarray, rounds: int) -> list[str]:
     mine = error(np.atleast_2d(ours(given))[every])
     ladder = 10.0 ** -np.arange(4, 12, 0.25)
     same = next(r for r in ladder if error(plain(betas[every], r)) <= mine)
-    rivals = {
+    rivals: dict[str, Callable] = {
         "`odeint`, default tolerances": plain,
         "`odeint`, same error": partial(plain, rtol=same),
     }

@@ -341,3 +341,45 @@ def test_values_that_belie_their_heading_are_reported():
 def test_a_file_object_stays_open_and_can_be_read_again():
     file = io.BytesIO(table("date;city;total cases", DAYS, "AAB", CASES).encode())
     assert [cases(file, place) for place in places(file)] == [CASES[:2], CASES[2:]]
+
+
+def test_a_header_in_two_rows():
+    text = "Data;Casos;;Óbitos;\n;Novos;Acumulados;Novos;Acumulados\n"
+    frame = read(text + "13/03/2020;5;105;1;11\n14/03/2020;7;112;2;13")
+    assert frame.to_dict("list") == {"cases": [105, 112], "deaths": [11, 13]}
+
+
+def test_pasted_tables_are_joined_only_under_the_same_header():
+    later = ["2020-03-15"], [13000], [6]
+    same = table() + table("data;casos acumulados;óbitos acumulados", *later)
+    assert cases(same) == [*CASES, 13000] and "header is repeated" in notes(same)
+    with pytest.raises(ValueError, match="second table"):
+        read(table() + table("data;casos novos;óbitos novos", *later))
+
+
+def test_a_csv_left_in_one_column_of_a_workbook():
+    assert cases(workbook(one=[[line] for line in table().splitlines()])) == CASES
+
+
+def test_a_dated_row_of_totals_is_not_one_more_day():
+    text = "data;casos novos;nota\n2020-03-13;5;\n2020-03-14;7;\n2020-03-15;12;Total"
+    assert cases(text) == [5, 12] and "says total" in notes(text)
+
+
+@pytest.mark.parametrize("text", ['[{"date": "2020-03-13", "cases": 5}]', "<!DOCTYPE html><p>"])
+def test_json_and_web_pages_are_named(text):
+    with pytest.raises(ValueError, match="JSON, XML or a web page"):
+        read(text)
+
+
+@pytest.mark.parametrize("name", ["Itabuna - BA", "Itabuna (BA)", "Itabuna/BA", "291480 Itabuna"])
+def test_a_name_with_its_state_or_code(name):
+    text = f"data;município;casos acumulados\n2020-03-13;{name};5\n2020-03-13;Ilhéus;9"
+    assert cases(text, "itabuna", state="Bahia") == [5]
+
+
+def test_a_town_named_like_another_state_is_not_taken_for_it():
+    text = "data;uf;município;casos acumulados\n2020-03-13;MG;Tocantins;5\n2020-03-13;TO;;900"
+    with pytest.raises(ValueError, match="fits 2 places"):
+        read(text, "Tocantins")
+    assert cases(text, "Tocantins", state="TO") == [900]

@@ -2,6 +2,7 @@
 
 import importlib.util
 import os
+import re
 import subprocess
 import sys
 import tomllib
@@ -11,6 +12,7 @@ import pytest
 import yaml
 
 import epikit
+from epikit import ledger
 
 ROOT = Path(__file__).parent.parent
 
@@ -115,3 +117,14 @@ def test_run_passes_arguments_on(run, monkeypatch):
         assert exit.value.code[2:4] == ["epikit", passed] and exit.value.code[-1] == given[-1]
     with pytest.raises(SystemExit, match="no command 'tset'"):
         run.main(["tset"])
+
+
+def test_the_readme_counts_each_ledger():
+    rows = re.findall(
+        r"\(notebooks/(\S+?)\) \|.*?((?:\| \d+ ){4})", (ROOT / "README.md").read_text("utf-8")
+    )
+    papers = {file["notebook"]: name for name, file in ledger.papers().items()}
+    assert len(rows) >= 5
+    for notebook, counts in rows:
+        expected = epikit.scoreboard(papers[notebook]).iloc[0].tolist()
+        assert [int(n) for n in re.findall(r"\d+", counts)] == expected, notebook
