@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import base64
 import html
 import inspect
 from collections.abc import Callable, Mapping
@@ -15,7 +14,7 @@ import ipywidgets as widgets
 
 from .canvas import SIZE, Canvas
 from .controls import Choice, Slider, allowed
-from .export import save_new, to_csv
+from .export import offer, save_new, to_csv
 from .inputs import known_name
 from .plots import Plot, describe
 from .run import Run
@@ -172,21 +171,11 @@ class Explorer:
             self._message.value = paragraph(self.error, "color:var(--jp-error-color1,#c00)")
 
     def _export(self) -> None:
-        data = base64.b64encode(to_csv(self.plot, self._shown)).decode()
-        try:
-            file = self.save().name
-            note = f"Saved as {file}, beside the notebook."
-        except OSError as error:
-            file, note = f"{self._name}.csv", f"Could not save here: {error.strerror}."
-        link = f'download="{html.escape(file)}" href="data:text/csv;base64,{data}"'
-        self._saved.value = f"{html.escape(note)} <a {link}><u>Download it</u></a>"
+        self._saved.value = offer(self._name, to_csv(self.plot, self._shown))
 
     def _ipython_display_(self) -> None:
-        # The picture is what readers see wherever widgets do not run.
-        view = {"version_major": 2, "version_minor": 0, "model_id": self.widget.model_id}
         alt = f"{describe(self.plot)} {self.plot.readout}".strip()
-        extra = {"application/vnd.jupyter.widget-view+json": view}
-        show(bytes(self._image.value), alt, 100 * SIZE[0], extra)
+        show(bytes(self._image.value), alt, 100 * SIZE[0], self.widget)
 
 
 def paragraph(text: str, style: str = "") -> str:

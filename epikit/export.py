@@ -1,5 +1,7 @@
 """Plots as CSV files."""
 
+import base64
+import html
 from collections.abc import Mapping
 from itertools import count
 from pathlib import Path
@@ -40,3 +42,14 @@ def save_new(stem: str, content: bytes) -> Path:
     with path.open("xb") as file:
         file.write(content)
     return path
+
+
+def offer(stem: str, content: bytes) -> str:
+    """Save a new CSV file, and return HTML that says so and links to a copy."""
+    try:
+        note = f"Saved as {save_new(stem, content).name}, beside the notebook."
+    except OSError as error:
+        note = f"Could not save here: {error.strerror}."
+    data = base64.b64encode(content).decode()
+    link = f'download="{html.escape(stem)}.csv" href="data:text/csv;base64,{data}"'
+    return f"{html.escape(note)} <a {link}><u>Download it</u></a>"

@@ -15,6 +15,7 @@ from .inputs import InputError, Name, by_name, known_name, whole
 from .noise import NegativeBinomial, Normal
 from .observed import COUNTS, Observed
 from .run import Run
+from .solvers import LOOP_BELOW
 from .unknowns import Free, fill, find
 
 if TYPE_CHECKING:
@@ -225,9 +226,10 @@ class Problem:
 
     def curves(self, x: np.ndarray, days: int) -> np.ndarray:
         """A `curve` for each column of `x`."""
-        # A function of the day that is written with `math` or `if` cannot take a sweep's arrays.
-        with suppress(InputError):
-            return self.curve(x, days)
+        if x.shape[1] >= LOOP_BELOW:
+            # A function of the day written with `math` or `if` cannot take a sweep's arrays.
+            with suppress(InputError):
+                return self.curve(x, days)
         try:
             return np.array([self.curve(trial, days) for trial in x.T])
         except InputError as error:
@@ -246,7 +248,7 @@ class Problem:
         return curve[..., to] - np.where(whole_total, 0, curve[..., after])
 
     def slopes(self, x: np.ndarray, then: Any = np.asarray) -> np.ndarray:
-        """The derivatives of `then(expected)`, a column an unknown, from one sweep."""
+        """The derivatives of `then(expected)`, a column an unknown."""
         step = np.diag(1e-4 * np.maximum(abs(x), self.scale / 10))  # far above the solver's error
         above, below = np.minimum(x + step, self.high), np.maximum(x - step, self.low)
         higher, lower = np.split(then(self.expected(np.vstack([above, below]).T)), 2)

@@ -1,7 +1,5 @@
 """The form of notebook 7: from a user's file to a `Study`, without code."""
 
-import base64
-import html
 import re
 import warnings
 from collections.abc import Callable
@@ -20,7 +18,7 @@ from .cases import places, read_cases
 from .cells import ORDERS, number, plain
 from .controls import LOOK
 from .explorer import paragraph
-from .export import save_new
+from .export import offer
 from .plots import WIDTH, panels
 from .study import MODELS, Study, span
 from .style import png, show
@@ -253,20 +251,7 @@ class CityForm:
             self.saved.value = offer(stem, self.study.to_csv(**self._about))
 
     def _ipython_display_(self) -> None:
-        # The picture is what readers see wherever widgets do not run.
-        view = {"version_major": 2, "version_minor": 0, "model_id": self.widget.model_id}
-        extra = {"application/vnd.jupyter.widget-view+json": view}
-        show(bytes(self.image.value), ALT, 96 * WIDTH, extra)
-
-
-def offer(stem: str, content: bytes) -> str:
-    """Save a new CSV file, and return HTML that says so and links to a copy."""
-    try:
-        note = f"Saved as {save_new(stem, content).name}, beside the notebook."
-    except OSError as error:
-        note = f"Could not save here: {error.strerror}."
-    link = f'download="{stem}.csv" href="data:text/csv;base64,{base64.b64encode(content).decode()}"'
-    return f"{html.escape(note)} <a {link}><u>Download it</u></a>"
+        show(bytes(self.image.value), ALT, 96 * WIDTH, self.widget)
 
 
 def _date(key: str, text: str) -> pd.Timestamp:

@@ -18,7 +18,7 @@ from .system import System
 FLOOR = 1e-30
 # Half a day: an adaptive step could otherwise jump a short lockdown written as a function.
 LONGEST_STEP = 0.5
-LOOP_BELOW = 8  # members; smaller sweeps are faster one run at a time
+LOOP_BELOW = 24  # members; smaller sweeps are faster one run at a time
 BATCH = 2500  # members that share their steps; their arrays fit in the processor's cache
 
 
@@ -63,7 +63,7 @@ def rk4(system: System, segment: Segment, y: np.ndarray, out: np.ndarray, a_day:
 
 
 def adaptive(system: System, segment: Segment, y: np.ndarray, out: np.ndarray) -> np.ndarray:
-    """Error-controlled steps: LSODA for one run or a stiff sweep, else DOP853 in batches."""
+    """Error-controlled steps: LSODA for a few runs or a stiff sweep, else DOP853 in batches."""
     if y.ndim == 1:
         return lsoda(system, segment, y, out)
     y, members = y.copy(), y.shape[1]

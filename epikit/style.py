@@ -64,11 +64,14 @@ def png(canvas: FigureCanvasAgg, quick: bool = False) -> bytes:
     return file.getvalue()
 
 
-def show(picture: bytes, alt: str, width: float, extra: dict[str, Any] | None = None) -> None:
-    """Put a picture in the notebook, with its description."""
+def show(picture: bytes, alt: str, width: float, widget: Any = None) -> None:
+    """Put a picture and its description in the notebook; or `widget`, wherever widgets run."""
     from IPython.display import display
 
-    bundle = {"image/png": base64.b64encode(picture).decode(), "text/plain": alt, **(extra or {})}
+    bundle: dict[str, Any] = {"image/png": base64.b64encode(picture).decode(), "text/plain": alt}
+    if widget is not None:
+        view = {"version_major": 2, "version_minor": 0, "model_id": widget.model_id}
+        bundle["application/vnd.jupyter.widget-view+json"] = view
     display(bundle, metadata={"image/png": {"alt": alt, "width": round(width)}}, raw=True)
     # JupyterLab drops an image's alt text, so screen readers get it as a paragraph out of sight.
     unseen = "position:absolute;width:1px;height:1px;overflow:hidden;margin:0"

@@ -13,6 +13,7 @@ from scipy.integrate import solve_ivp
 from scipy.special import lambertw
 
 from epikit import Flow, Model, Steps, models
+from epikit.solvers import LOOP_BELOW
 
 
 def reference(pieces, days, y=(99, 1, 0, 0), a=1 / 5.2, g=0.1):
@@ -152,10 +153,12 @@ def test_people_are_conserved_and_never_negative(model, data, size, seed):
     assert counts.min() >= -1e-12 * size
 
 
-@given(st.lists(rate, min_size=1, max_size=12), st.integers(1, 90), st.booleans())
+@given(st.lists(rate, min_size=1, max_size=6), st.integers(1, 90), st.booleans())
 def test_a_sweep_equals_its_single_runs(values, day, fixed):
     def run(value):
         rates = {**RATES, beta: Steps({0: 0.2, day: value})}
         return seir.simulate(START, rates, 80, **({"method": "rk4", "step": 0.5} if fixed else {}))
 
-    np.testing.assert_allclose(run(values)[I], [run(v)[I] for v in values], atol=1e-4)
+    singles = [run(v)[I] for v in values]
+    for copies in (1, LOOP_BELOW):  # a small sweep is looped, and a large one batched
+        np.testing.assert_allclose(run(values * copies)[I], singles * copies, atol=1e-4)

@@ -70,12 +70,8 @@ def check(nb):
     # What the prose and the ledger's notes say.
     wins = [abs(s["new", "model"]) < abs(s["new", "naive"]) for s in nb.scores.values()]
     assert sum(wins) == 1
-    assert [nb.score(f, nb.CUTOFF).loc["model", "new"] for f in nb.variants.values()] == [
-        91,
-        128,
-        163,
-        10,
-    ]
+    fits = [nb.fit_until(nb.CUTOFF, **options) for options in nb.variants.values()]
+    assert [nb.score(f, nb.CUTOFF).loc["model", "new"] for f in fits] == [91, 128, 163, 10]
     assert nb.weekly_mean[["2020-11-02", "2020-10-16"]].round().tolist() == [592, 646]
     squares, likelihood = (f.table().iloc[-1] for f in (nb.january, nb.counted))
     assert likelihood.low < nb.level < likelihood.high and squares.low > nb.level - 0.005
