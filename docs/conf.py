@@ -2,7 +2,8 @@
 
 project = html_title = "epikit"
 author = copyright = "The epikit developers"
-extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx-mathjax-offline"]
+default_role = "literal"
 html_theme = "furo"
 myst_enable_extensions = ["dollarmath"]
 myst_dmath_double_inline = True

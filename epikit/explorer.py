@@ -20,6 +20,8 @@ from .plots import Plot, describe
 from .run import Run
 from .style import show
 
+ROOM_FOR_DATES = "<style>:is(.epikit-live, .epikit-slow) .widget-readout {min-width: 84px}</style>"
+
 
 def explore(
     function: Callable[..., Plot | Run],
@@ -99,7 +101,7 @@ class Explorer:
                 self._message,
                 widgets.Box([self._image], layout={"display": "block"}),
                 self._readout,
-                widgets.HBox([save, self._saved]),
+                widgets.HBox([save, self._saved, widgets.HTML(ROOM_FOR_DATES)]),
             ]
         )
         self.widget.add_class("epikit-slow" if slow else "epikit-live")

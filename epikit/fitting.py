@@ -41,15 +41,16 @@ def fit(
 ) -> Fit:
     """Find the values of every `Free` in `initial`, `parameters` and `reported`.
 
-    observed: indexed by day or by date. It may be sparse, and NaN means not observed.
-    observe: a compartment, or a flow as (source, target).
-    counts: what `observed` holds: "cumulative" totals, "daily" new counts, or the "current"
-        size of a compartment.
-    start: the date of day 0; by default, the first date in `observed`.
-    reported: the share of the true counts that is observed.
-    method: "least squares" on the series as given, "least squares on new counts", or
-        "negative binomial". The last two turn cumulative totals into new counts.
-    max_steps: how many trial values each stage of the search may take.
+    Args:
+        observed: indexed by day or by date. It may be sparse, and NaN means not observed.
+        observe: a compartment, or a flow as (source, target).
+        counts: what `observed` holds: "cumulative" totals, "daily" new counts, or the "current"
+            size of a compartment.
+        start: the date of day 0; by default, the first date in `observed`.
+        reported: the share of the true counts that is observed.
+        method: "least squares" on the series as given, "least squares on new counts", or
+            "negative binomial". The last two turn cumulative totals into new counts.
+        max_steps: how many trial values each stage of the search may take.
     """
     data = Observed(observed, start)
     problem = Problem(model, data, observe, counts, initial, parameters, reported, method)

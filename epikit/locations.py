@@ -89,15 +89,16 @@ def identify(cells: dict[str, str]) -> Place:
 
 def catalogue(places: Iterable[Place]) -> dict[str, list[Place]]:
     """Each distinct place's label, with all the ways in which the file writes that place."""
-    places = sorted((p for p in places if p.name), key=lambda place: place.name == place.code)
-    codes = defaultdict(set)
-    for place in places:
-        codes[fold(place.label)].update([place.code[:6]] if place.code else [])
+    places = sorted((p for p in places if p.name), key=lambda p: (p.name == p.code, not p.code))
+    codes = defaultdict(set)  # a row with no code belongs to the only place that it could mean
+    for place in (place for place in places if place.code):
+        for name in (place.label, place.name):
+            codes[fold(name), place.level].add((place.code[:6], _standard(place.within)))
     groups = defaultdict(list)
     for place in places:
-        known = codes[fold(place.label)]
-        code = place.code[:6] or (min(known) if len(known) == 1 else "")
-        groups[(code, _standard(place.within)) if code else (fold(place.label), "")].append(place)
+        known = codes[fold(place.label), place.level]
+        key = min(known) if len(known) == 1 else (fold(place.label), "")
+        groups[(place.code[:6], _standard(place.within)) if place.code else key].append(place)
     uses = Counter(fold(group[0].label) for group in groups.values())
     found = {}
     for first, *rest in groups.values():

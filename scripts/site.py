@@ -1,5 +1,6 @@
 """Build the notebooks, the manual and the API reference into build/site. Warnings are fatal."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -12,13 +13,16 @@ from epikit import course
 
 ROOT = Path(__file__).parent.parent
 SOURCE, SITE = ROOT / "build" / "source", ROOT / "build" / "site"
-RUN_ALL = "To bring the sliders to life, choose **Run ▸ Run All Cells**."
+HOW_TO_RUN = r"(To bring the sliders to life|Click on this text).*"
 NOTE = "```{note}\nThe sliders here are pictures. To move them, [run the course](../index.md).\n```"
 RESULTS = ["run.Run", "run.Peak", "fitted.Fit", "fitted.FitWarning", "explorer.Explorer"]
 STYLE = """<style>
 .cell_output { overflow-x: auto }
 .cell_output img { background: white }
-.cell_output td, .cell_output th { padding: 0.2em 0.6em }
+.cell_input pre { font-size: 11.8px }
+.cell_output table { border: 0; border-collapse: collapse; font-size: 0.85em; margin: 0.8em 0 }
+.cell_output :is(td, th) { padding: 0.2em 0.6em; border: 0; border-bottom: 1px solid #8884 }
+.dataframe :is(td, th) { text-align: right }
 details { margin: 0.6em 0 } summary { cursor: pointer }
 </style>"""
 
@@ -26,9 +30,11 @@ details { margin: 0.6em 0 } summary { cursor: pointer }
 def for_the_site(path: Path) -> nbformat.NotebookNode:
     """A notebook with its stored outputs, and a word on where its sliders work."""
     notebook = course.read(path)
-    title, _, rest = notebook.cells[0].source.replace(RUN_ALL, "").partition("\n")
+    title, _, rest = re.sub(HOW_TO_RUN, "", notebook.cells[0].source).partition("\n")
     notebook.cells[0].source = f"{title}\n\n{STYLE}\n\n{NOTE}\n{rest}"
     for cell in notebook.cells:
+        if cell.cell_type == "markdown":  # MyST's anchors are Jupyter's, in lower case
+            cell.source = re.sub(r"\]\(#.*?\)", lambda link: link[0].lower(), cell.source)
         outputs = cell.get("outputs", [])
         alts = [o.metadata["image/png"]["alt"] for o in outputs if "image/png" in o.get("data", {})]
         if alts:  # MyST-NB takes one alt text a cell, and needs no stand-in for it

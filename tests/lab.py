@@ -15,6 +15,7 @@ from playwright.sync_api import expect, sync_playwright
 NAMES = ("chromium", "chromium-browser")
 CHROMIUM = os.environ.get("EPIKIT_CHROMIUM") or next(filter(None, map(shutil.which, NAMES)), None)
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
+QUIET += ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]  # loopback alone
 SETTINGS = {
     # Keep every cell in the page, and never ask for news or updates.
     "notebook-extension/tracker": {"windowingMode": "none"},

@@ -18,6 +18,7 @@ BROKEN = (
     ".jupyter-widgets-error-widget"
 )
 STDERR = "[data-mime-type='application/vnd.jupyter.stderr']"
+CLIPPED = "all => all.filter(e => e.scrollWidth > e.clientWidth).map(e => e.textContent)"
 PROSE = """cells => cells.map(cell => {
     const copy = cell.cloneNode(true);
     copy.querySelectorAll("code, mjx-container").forEach(part => part.remove());
@@ -60,9 +61,21 @@ def test_run_all_and_move_a_slider(visit, path):
         assert picture.screenshot() != before
         expect(explorer).not_to_contain_text("last settings that worked")
 
+    labels = page.locator(".widget-label, .widget-readout, .widget-button")
+    assert labels.evaluate_all(CLIPPED) == []
     assert page.locator(STDERR).all_inner_texts() == []
     assert page.locator(BROKEN).count() == 0 < page.locator("mjx-container").count()
     prose = page.locator(".jp-RenderedMarkdown, .jp-RenderedLatex").evaluate_all(PROSE)
     assert not re.findall(r".{0,30}(?:\$|\\[a-z]{2}|\*\*).{0,30}", prose)
     assert page.locator(".jp-RenderedMarkdown details[open]").count() == 0
+    lab.close(page)
+
+
+def test_two_key_presses_bring_a_slider_to_the_first_screen(visit):
+    page = visit(course.notebooks()[0])
+    page.locator(".jp-RenderedMarkdown p").first.click()
+    for _ in range(2):
+        page.keyboard.press("Shift+Enter")
+    for part in (".noUi-handle", "img.widget-image"):
+        expect(page.locator(part)).to_be_in_viewport(ratio=0.9, timeout=60_000)
     lab.close(page)

@@ -383,3 +383,9 @@ def test_a_town_named_like_another_state_is_not_taken_for_it():
     with pytest.raises(ValueError, match="fits 2 places"):
         read(text, "Tocantins")
     assert cases(text, "Tocantins", state="TO") == [900]
+
+
+def test_a_row_that_lacks_its_code_stays_with_its_city():
+    text = "data;município;código ibge;casos acumulados\n"
+    text += "2020-03-13;Itabuna;;5\n2020-03-14;Itabuna;2914802;9"
+    assert cases(text) == cases(text, "Itabuna") == cases(text, 2914802) == [5, 9]
