@@ -2,8 +2,10 @@
 
 import json
 import shutil
+import sys
 import tempfile
 import time
+from importlib import import_module
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -12,9 +14,10 @@ import nbformat
 import psutil
 
 from epikit import course
-from tests import lab
 
 ROOT = str(Path(__file__).parent.parent)
+sys.path.insert(0, f"{ROOT}/tests")  # by its folder, since a peer installs a package called tests
+lab = import_module("lab")
 # What notebook 1's explorer would be without epikit, at the same size.
 INTERACT = """
 import matplotlib.pyplot as plt

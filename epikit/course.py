@@ -75,6 +75,7 @@ def execute(notebook: NotebookNode, on_cell: Callable[..., Any] | None = None) -
         client = NotebookClient(notebook, manager, timeout=600, on_cell_executed=on_cell)
         client.record_timing = False
         client.store_widget_state = False
+        client.comm_open_handlers = {}  # the stand-in for an Output widget needs that state
         client.coalesce_streams = True
         return client.execute(cwd=folder, env=environment(), cleanup_kc=True)
 

@@ -112,3 +112,8 @@ def test_the_opening_verdict_counts_the_claims(name):
     notebook = course.read(course.FOLDER / name)
     verdict = re.search(r"\*\*Verdict.*", notebook.cells[0].source)[0]
     assert f"{len(course.ledger_rows(notebook))} claims" in verdict
+
+
+def test_a_notebook_may_use_an_output_widget():
+    cell = nbformat.v4.new_code_cell("import ipywidgets\nwith ipywidgets.Output(): print(6 * 7)")
+    assert printed(course.execute(nbformat.v4.new_notebook(cells=[cell])).cells[0]) == "42\n"
