@@ -12,6 +12,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from PIL import Image
 
 # Both palettes are safe for colour-blind readers: Okabe and Ito's for compartments, and Paul
@@ -89,3 +90,7 @@ class Chart(Figure):
         canvas = FigureCanvasAgg(self)
         canvas.draw()
         show(png(canvas), self.alt, 96 * self.get_figwidth())
+        # IPython keeps each cell's result. Let go of the megabytes of pixels behind this one.
+        FigureCanvasAgg(self)
+        for text in self.findobj(Text):
+            vars(text)["_renderer"] = None
