@@ -100,7 +100,3 @@ def measure() -> list[str]:
         ]
         lines.append(f"| {' | '.join(cells)} |")
     return lines
-
-
-if __name__ == "__main__":
-    print("\n".join(measure()))

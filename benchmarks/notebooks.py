@@ -1,7 +1,6 @@
 """Each notebook's time and memory, and its sliders beside `interact` with a new figure a move."""
 
 import json
-import shutil
 import sys
 import tempfile
 import time
@@ -67,58 +66,65 @@ def in_kernel(notebook: Any, code: str) -> tuple[float, Any]:
     return moments[-2] - moments[0], json.loads(notebook.cells.pop().outputs[-1].text)
 
 
-def key_to_picture(page: Any) -> float:
-    """The median milliseconds of 30 presses on each explorer's first slider; the slowest one."""
-    medians = []
-    for widget in lab.explorers(page, ":not(.epikit-slow)"):
-        widget.locator("img").scroll_into_view_if_needed()
-        widget.locator(".noUi-handle").first.focus()
-        times = []
-        for key in (["ArrowRight"] * 5 + ["ArrowLeft"] * 5) * 3:
-            page.wait_for_timeout(250)
-            widget.evaluate(WATCH)
-            page.keyboard.press(key)
-            late = "new Promise(done => setTimeout(done, 3000))"  # a key at the end of the slider
-            times.append(page.evaluate(f"Promise.race([window.drawn, {late}])"))
-        medians.append(median(filter(None, times)))
-    return max(medians)
+def press(page: Any, widget: Any) -> list[float]:
+    """The milliseconds from key to picture, for ten presses on a widget's first slider."""
+    widget.locator("img").scroll_into_view_if_needed()
+    widget.locator(".noUi-handle").first.focus()
+    page.wait_for_timeout(1000)
+    times = []
+    for key in ["ArrowRight"] * 5 + ["ArrowLeft"] * 5:
+        page.wait_for_timeout(250)
+        widget.evaluate(WATCH)
+        page.keyboard.press(key)
+        late = "new Promise(done => setTimeout(done, 3000))"  # a key at the end of the slider
+        times.append(page.evaluate(f"Promise.race([window.drawn, {late}])"))
+    return list(filter(None, times))
 
 
-def in_browser(paths: list[Path], baseline: Any) -> tuple[list[float], float]:
-    """Key-to-picture times, the baseline's first, and the megabytes of JupyterLab's server."""
-    with tempfile.TemporaryDirectory() as name:
-        folder, times = Path(name), []
-        nbformat.write(baseline, folder / "interact.ipynb")
+def key_to_picture(page: Any) -> tuple[float, float]:
+    """The medians of the slowest explorer, and of `interact` at the page's end. They take turns."""
+    widgets = lab.explorers(page, ":not(.epikit-slow)")
+    rounds = [[press(page, widget) for widget in widgets] for _ in range(3)]
+    *ours, theirs = (median(sum(times, [])) for times in zip(*rounds, strict=True))
+    return max(ours), theirs
+
+
+def in_browser(paths: list[Path]) -> tuple[list[tuple[float, float]], float]:
+    """Each notebook's `key_to_picture`, and the megabytes of JupyterLab's server."""
+    with tempfile.TemporaryDirectory() as scratch:
+        folder, times = Path(scratch), []
         with lab.server(folder) as url, lab.chromium() as browser:
-            for path in [folder / "interact.ipynb", *(Path(shutil.copy(p, folder)) for p in paths)]:
+            for path in paths:
+                notebook = course.read(path)
+                notebook.cells.append(nbformat.v4.new_code_cell(INTERACT))
+                nbformat.write(notebook, folder / path.name)
                 page = lab.open_notebook(browser, url(path.name))
                 lab.run_all(page)
+                page.locator(".widget-interact img").wait_for()
                 times.append(key_to_picture(page))
                 lab.close(page)
             server = next(p for p in psutil.Process().children() if "jupyterlab" in p.cmdline())
             return times, server.memory_info().rss / 1e6
 
 
+def versus(ours: float, theirs: float) -> str:
+    return f"{ours:.0f} against {theirs:.0f} ({theirs / ours:.1f}×)"
+
+
 def measure() -> list[str]:
     paths = course.notebooks()
     baseline = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(INTERACT)])
-    baseline.metadata = course.read(paths[0]).metadata
     _, move = in_kernel(baseline, MOVE_INTERACT + "print(seconds)")
     results = [in_kernel(course.read(path), "kernel.use(globals())") for path in paths]
-    keys, server = in_browser(paths, baseline) if lab.CHROMIUM else ([], 0)
-
-    def versus(times: list[float], i: int) -> str:
-        return f"{times[i]:.0f} ({times[0] / times[i]:.1f})" if times else "no Chromium"
-
-    moves = [1000 * move, *(1000 * found["move"] for _, found in results)]
+    keys, server = in_browser(paths) if lab.CHROMIUM else ([], 0)
     lines = [
-        "| Notebook | Top to bottom, s | Key to picture, ms (times faster) "
-        "| Kernel, ms a move (times faster) | MB after 250 moves, 500, and at most |",
+        "| Notebook | Top to bottom, s | Key to picture, ms | Kernel time a move, ms "
+        "| MB after 250 moves, 500, and at most |",
         "|---|--:|--:|--:|--:|",
-        f"| `interact` | | {versus(keys, 0)} | {versus(moves, 0)} | |",
     ]
-    for i, (path, (seconds, found)) in enumerate(zip(paths, results, strict=True), start=1):
+    for i, (path, (seconds, found)) in enumerate(zip(paths, results, strict=True)):
+        key = versus(*keys[i]) if keys else "no Chromium"
+        kernel = versus(1000 * found["move"], 1000 * move)
         memory = ", ".join(f"{megabytes:.0f}" for megabytes in found["memory"])
-        times = f"{seconds:.0f} | {versus(keys, i)} | {versus(moves, i)}"
-        lines.append(f"| {path.name[:2]} | {times} | {memory} |")
+        lines.append(f"| {path.name[:2]} | {seconds:.0f} | {key} | {kernel} | {memory} |")
     return [*lines, "", f"JupyterLab's server took {server:.0f} MB." * bool(server)]

@@ -17,8 +17,8 @@ CHROMIUM = os.environ.get("EPIKIT_CHROMIUM") or next(filter(None, map(shutil.whi
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
 QUIET += ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]  # loopback alone
 SETTINGS = {
-    # Keep every cell in the page, and never ask for news or updates.
-    "notebook-extension/tracker": {"windowingMode": "none"},
+    # Keep every cell in the page, as JupyterLab now does by default. Never ask for news.
+    "notebook-extension/tracker": {"windowingMode": "contentVisibility"},
     "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
 }
 

@@ -1,6 +1,7 @@
 """The explorer's own behaviour. tests/probe.py uses each notebook's explorer."""
 
 import datetime as dt
+import base64
 import io
 from unittest.mock import Mock
 
@@ -23,7 +24,8 @@ def epidemic(contact=0.15):
 
 
 def pixels(explorer):
-    return np.asarray(Image.open(io.BytesIO(explorer._image.value)).convert("RGB"))
+    sent = base64.b64decode(explorer._image.value.removeprefix(b"data:image/png;base64,"))
+    return np.asarray(Image.open(io.BytesIO(sent)).convert("RGB"))
 
 
 @pytest.fixture(autouse=True)
