@@ -24,7 +24,7 @@ def epidemic(contact=0.15):
 
 
 def pixels(explorer):
-    sent = base64.b64decode(explorer._image.value.removeprefix(b"data:image/png;base64,"))
+    sent = base64.b64decode(bytes(explorer._image.value).partition(b",")[2])
     return np.asarray(Image.open(io.BytesIO(sent)).convert("RGB"))
 
 
