@@ -28,7 +28,7 @@ def tally(rows: list[Row]) -> str:
     ]
     if skipped := sum(row["skipped"] for row in rows):
         parts.append(f"{skipped} set aside for want of the daily series")
-    text = f"{len(rows)} claims: {', '.join(parts)}."
+    text = f"{len(rows)} claim{'s' * (len(rows) != 1)}: {', '.join(parts)}."
     if moved := [row["id"] for row in rows if changed(row)]:
         text += f" Not the expected verdict: {', '.join(moved)}."
     return text

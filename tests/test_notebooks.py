@@ -111,7 +111,7 @@ def test_precise_numbers_in_the_prose_stand_in_an_output_the_code_or_the_claims(
 def test_the_opening_verdict_counts_the_claims(name):
     notebook = course.read(course.FOLDER / name)
     verdict = re.search(r"\*\*Verdict.*", notebook.cells[0].source)[0]
-    assert f"{len(course.ledger_rows(notebook))} claims" in verdict
+    assert f"{len(course.ledger_rows(notebook))} claim" in verdict
 
 
 def test_a_notebook_may_use_an_output_widget():
