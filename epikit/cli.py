@@ -77,7 +77,7 @@ def lab(folder: Path, solutions: bool, copy_only: bool, rest: list[str]) -> int:
     copied, kept = course.copy_to(folder, solutions)
     if copied:
         print(f"Copied to {folder}: {', '.join(copied)}", flush=True)
-    if kept:
+    if kept and not (solutions and folder.resolve() == course.FOLDER.resolve()):
         warning = "" if solutions else " (with any solutions that they hold)"
         print(f"Already in {folder}, and left as they are{warning}: {', '.join(kept)}", flush=True)
     if copy_only:

@@ -64,9 +64,13 @@ def test_run_all_and_move_a_slider(visit, path):
     labels = page.locator(".widget-label, .widget-readout, .widget-button")
     assert labels.evaluate_all(CLIPPED) == []
     assert page.locator(STDERR).all_inner_texts() == []
-    assert page.locator(BROKEN).count() == 0 < page.locator("mjx-container").count()
-    prose = page.locator(".jp-RenderedMarkdown, .jp-RenderedLatex").evaluate_all(PROSE)
-    assert not re.findall(r".{0,30}(?:\$|\\[a-z]{2}|\*\*).{0,30}", prose)
+    for _ in range(30):  # MathJax may still be at work
+        prose = page.locator(".jp-RenderedMarkdown, .jp-RenderedLatex").evaluate_all(PROSE)
+        if not (raw := re.findall(r".{0,30}(?:\$|\\[a-z]{2}|\*\*).{0,30}", prose)):
+            break
+        page.wait_for_timeout(1000)
+    assert prose and not raw
+    assert page.locator(BROKEN).count() == 0
     assert page.locator(".jp-RenderedMarkdown details[open]").count() == 0
     lab.close(page)
 
