@@ -1,7 +1,7 @@
 """The explorer's own behaviour. tests/probe.py uses each notebook's explorer."""
 
-import datetime as dt
 import base64
+import datetime as dt
 import io
 from unittest.mock import Mock
 
