@@ -5,14 +5,11 @@ import os
 import pytest
 from hypothesis import settings
 
+from epikit import course
+
 os.environ["EPIKIT_OFFLINE"] = "1"  # no test, and no kernel that a test starts, ever downloads
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests run side by side
-if os.environ.get("EPIKIT_DATA"):  # kernels start in other folders
-    os.environ["EPIKIT_DATA"] = os.path.abspath(os.path.expanduser(os.environ["EPIKIT_DATA"]))
-
-# Kernels run this checkout's code, even if another copy is installed.
-paths = [os.path.dirname(os.path.abspath(__file__)), os.environ.get("PYTHONPATH")]
-os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
+os.environ.update(course.environment())  # nbval and JupyterLab start kernels of their own
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("quick")
