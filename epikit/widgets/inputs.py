@@ -78,6 +78,8 @@ class Inputs:
 
     def _steps(self, schedule: list[tuple[Formula, Formula]], numbers: list[Any]) -> Steps:
         def value(formula: Formula) -> float | Callable[[float], float]:
+            if formula.slots == [self._clock] and formula.written.is_Symbol:
+                return clock  # which the solver knows, and need not call a day at a time
             if self._clock in formula.slots:
                 return lambda day: float(formula([*numbers, np.float64(day)]))
             return float(formula(numbers))

@@ -184,13 +184,16 @@ def check_directions(
     system: System, segment: Segment, out: np.ndarray, days: slice, slack: Any
 ) -> None:
     """Refuse a flow that runs backwards on one of these days."""
-    if not segment.has_functions:  # most runs pass this at once, with no loop over days
-        calendar = np.arange(days.start, days.stop, dtype=float)
-        calendar = calendar[:, None] if out.ndim == 3 else calendar
-        values = [calendar if value is clock else value for value in segment.values]
-        rates = system.rates(out[days].swapaxes(0, 1), values)
-        if (np.isfinite(rates) & (rates >= -slack)).all():
-            return
-    for day in range(days.start, days.stop):
+    calendar = range(days.start, days.stop)
+
+    def by_day(function: Callable) -> np.ndarray:
+        values = np.array(calendar if function is clock else [*map(function, calendar)], float)
+        return values.reshape(len(calendar), -1) if out.ndim == 3 else values
+
+    values = [by_day(value) if callable(value) else value for value in segment.values]
+    rates = system.rates(out[days].swapaxes(0, 1), values)
+    if (np.isfinite(rates) & (rates >= -slack)).all():
+        return
+    for day in calendar:  # to find the first fault, and name it
         values = segment.at(day)
         system.check_rates(system.rates(out[day], values), values, day, slack)
