@@ -18,6 +18,7 @@ from epikit.fitting import FitWarning, Free, fit
 from epikit.replication import claims, verdicts
 
 TODAY, LOCKDOWN, END = "2020-07-15", "2020-08-01", "2020-12-31"
+FACTS = data.bahia_cities()
 CITIES = {  # the key in the claims' ids, and the fatality rate
     "Itabuna": ("itabuna", 0.0245),
     "Ilhéus": ("ilheus", 0.031),
@@ -38,6 +39,7 @@ def with_logistic() -> Model:
 
 
 MODEL = with_logistic()
+reports = cache(data.bahia)  # which reads two files, and checks their hashes
 
 
 class City(NamedTuple):
@@ -53,7 +55,7 @@ class City(NamedTuple):
         return (self.start + pd.Timedelta(days=run.peak("I").day)).date()
 
     def inputs(self, **fall: Any) -> dict[str, Any]:
-        people = data.bahia_cities().population[self.name]
+        people = FACTS.population[self.name]
         rates = {"delta": 1 / 5, "gamma": 1 / self.recover, "rho": 1 / self.die, "N": people}
         rates |= {"alpha": CITIES[self.name][1], "first": 5, "last": 1.18}
         return {"initial": {"S": people - 1, "E": 1}, "parameters": rates | fall}
@@ -69,7 +71,7 @@ def fitted_fall(city: City) -> dict[str, float]:
     with warnings.catch_warnings(action="ignore", category=FitWarning):  # no reading fits exactly
         result = fit(
             MODEL,
-            data.bahia(city.name).cases[:TODAY],
+            reports(city.name).cases[:TODAY],
             observe=("E", "I"),
             counts="cumulative",
             initial=inputs["initial"],
@@ -99,7 +101,7 @@ def reading(recover: int, die: int | str, fall: str, start: str, lockdown: str) 
     found: dict[str, Any] = {}
     by_city = []
     for name, (key, _) in CITIES.items():
-        first_day = data.bahia_cities().first_case[name] if start == "first case" else "2020-02-27"
+        first_day = FACTS.first_case[name] if start == "first case" else "2020-02-27"
         city = City(
             name, pd.Timestamp(first_day), recover, recover if isinstance(die, str) else die
         )
@@ -131,7 +133,7 @@ def statements(city: City, runs: list[Run]) -> dict[str, Any]:
         "A.peaks": city.name == "Itabuna" or city.date_of_peak(one).month in (6, 7),
         "A.still_growing": two["D"][-1] - two["D"][city.day(TODAY)],
         "A.deaths_go_on": three["D"][-1] - three["D"][city.day(LOCKDOWN)],
-        "too_few_deaths": deaths.min() < data.bahia(city.name).deaths[TODAY],
+        "too_few_deaths": deaths.min() < reports(city.name).deaths[TODAY],
     }
 
 

@@ -1,6 +1,7 @@
 """Notebook 4's steps, from phases to hump, for any reading of Malagutti & Eisencraft."""
 
 import warnings
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -20,10 +21,12 @@ DISEASE |= {"delta_E": 0.1, "delta_I": 0.1, "delta_H": 0.1}
 FLOWS = {"infections": ("S", "E"), "onsets": ("E", "I"), "admissions": ("I", "H")}
 LOSSES = {"totals": "least squares", "daily counts": "least squares on new counts"}
 FINAL_PS = np.arange(20, 101) / 100
+# Many readings share their data, their phases, and so their fits.
+cases, isolation = cache(data.sao_paulo_cases), cache(data.sao_paulo_isolation)
 
 
 def phases_until(date: str, smoothing: int, shortest: int) -> pd.Series:
-    index = data.sao_paulo_isolation()[:date].asfreq("D").interpolate()
+    index = isolation()[:date].asfreq("D").interpolate()
     smooth = index.rolling(smoothing, center=True, min_periods=1).mean().round(9)
     terciles = smooth.quantile([1 / 3, 2 / 3]).round(9)
     return merge_runs(
@@ -31,9 +34,10 @@ def phases_until(date: str, smoothing: int, shortest: int) -> pd.Series:
     )
 
 
-def fit_until(date: str, phases: pd.Series, case: str, loss: str) -> Fit:
-    known = data.sao_paulo_cases()[:date]
-    days = [(first - pd.Timestamp(START)).days for first in phases.index[1:]]
+@cache
+def fit_until(date: str, first_days: tuple[pd.Timestamp, ...], case: str, loss: str) -> Fit:
+    known = cases()[:date]
+    days = [(first - pd.Timestamp(START)).days for first in first_days[1:]]
     p = Steps({0: Free(1, 0, 2)} | {day: Free(0.5, 0, 2) for day in days})
     with warnings.catch_warnings(action="ignore", category=FitWarning):  # no reading fits exactly
         return fit(
@@ -47,6 +51,7 @@ def fit_until(date: str, phases: pd.Series, case: str, loss: str) -> Fit:
         )
 
 
+@cache
 def hump(april: Fit, case: str) -> dict[str, Any]:
     """Carry the fit on under each final p, until new cases are down to October's lull."""
     state = april.run().to_frame().iloc[-1][list("SEIHR")].to_dict()
@@ -73,15 +78,16 @@ def hump(april: Fit, case: str) -> dict[str, Any]:
 
 def reported_lull(smoothing: int) -> pd.Timestamp:
     """The lowest centred mean of the reports, among those that November's outage does not touch."""
-    new = data.sao_paulo_cases().diff()
+    new = cases().diff()
     new["2020-11-06":"2020-11-10"] = np.nan  # the outage, and the day of its backlog
     return new.rolling(smoothing, center=True).mean()[BETWEEN_WAVES].idxmin()
 
 
 def reading(smoothing: int, shortest: int, case: str, loss: str) -> dict[str, Any]:
     early, phases = (phases_until(date, smoothing, shortest) for date in (CUTOFF, END))
-    january, april = fit_until(CUTOFF, early, case, loss), fit_until(END, phases, case, loss)
-    errors = 100 * holdout(data.sao_paulo_cases(), january.predict(MARCH), cutoff=CUTOFF)
+    january = fit_until(CUTOFF, tuple(early.index), case, loss)
+    april = fit_until(END, tuple(phases.index), case, loss)
+    errors = 100 * holdout(cases(), january.predict(MARCH), cutoff=CUTOFF)
     later_phases = [*phases.index[phases.index > CUTOFF], pd.Timestamp(END)]
     return {
         "green.colour": phases.asof(CUTOFF),
