@@ -99,6 +99,8 @@ def execute(
         client.store_widget_state = False
         client.comm_open_handlers = {}  # the stand-in for an Output widget needs that state
         client.coalesce_streams = True
+        if folder is None:  # it leaves no file worth closing, and Python takes a second to end
+            client.shutdown_kernel = "immediate"
         return client.execute(cwd=str(folder or private), env=environment(), cleanup_kc=True)
 
 

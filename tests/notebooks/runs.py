@@ -1,7 +1,8 @@
 """One run of each notebook in each language, with its solutions, for all the tests that need it.
 
 A check that needs the kernel is a cell after the notebook's own, and each has a test of its own.
-If EPIKIT_RUNS names a folder, the runs are left there for `run.py site --runs`.
+If EPIKIT_RUNS names a folder, the runs are left there for `run.py site --runs`, but for those
+that lack the daily series and would use them.
 """
 
 import os
@@ -13,6 +14,7 @@ import pytest
 from nbformat.v4 import new_code_cell
 
 from epikit.cli import course, editions
+from epikit.data import download
 from epikit.exercises.checker import ANSWERS
 from epikit.locales import ENGLISH, speaking
 from epikit.replication import claims
@@ -43,10 +45,13 @@ class SharedRun:
         own = whole.cells
         self._checks = {title: new_code_cell(code) for title, code in checks.items()}
         self._needed = [new_code_cell(first), *own]
-        whole.cells = [*self._needed, collector(), *self._checks.values()]
+        lacks_data = whole.metadata.epikit.get("daily_series") and not download.available()
+        folder = None if lacks_data else os.environ.get("EPIKIT_RUNS")
+        for_the_site = [collector()] if folder else []  # which refits for each stop of a slider
+        whole.cells = [*self._needed, *for_the_site, *self._checks.values()]
         course.execute(whole, keep_going=True)
         self._notebook = nbformat.from_dict({**whole, "cells": own})
-        if folder := os.environ.get("EPIKIT_RUNS"):
+        if folder:
             Path(folder, language).mkdir(parents=True, exist_ok=True)
             nbformat.write(whole, Path(folder, language, name))
 
