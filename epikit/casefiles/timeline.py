@@ -256,9 +256,9 @@ def _one_row_a_day(table: pd.DataFrame, found: Selection, by_week: bool) -> pd.D
         same = table[clash & (table["date"] == table["date"][clash].min())]
         raise ValueError(
             tr(
-                "Rows contradict each other on {date:%Y-%m-%d}: {where}. Keep one row a day. If "
-                "they describe different places, pass place_column= and place=; if they are in "
-                "different tables, sheet=; if each is one patient, line_list=True.",
+                "Rows contradict each other on {date:%Y-%m-%d}: {where}. Keep one row a day, or "
+                "pass place_column= and place= for several places, sheet= for several tables, or "
+                "line_list=True for patients.",
                 date=same["date"].iloc[0],
                 where="; ".join(same["where"].iloc[:4]),
             )

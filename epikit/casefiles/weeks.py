@@ -111,9 +111,8 @@ def with_years(
     if year is None and (not titled or titled[-1] - titled[0] + 1 != spanned):
         raise ValueError(
             tr(
-                "The weeks or months have no year, and the title does not settle it. Pass that of "
-                "the earliest, as in year=2023. If the table adds up several years, as TabNet "
-                "does, export one year at a time."
+                "The weeks or months have no year. Pass that of the earliest, as in year=2023; if "
+                "the table adds up several years, as TabNet does, export one at a time."
             )
         )
     return [(year or titled[0]) - min(turns) + turn for turn in turns]

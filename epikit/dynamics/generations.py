@@ -121,8 +121,7 @@ def check_infected(infections: list[Flow], sick: list[sp.Symbol]) -> None:
             raise ValueError(
                 tr(
                     "The flow {flow}, at {rate}, goes on when {sick} are all empty. List in "
-                    "infected every compartment that carries the infection, latent ones too, "
-                    "and leave imported cases out of the model.",
+                    "infected all that carry the infection, and leave out imported cases.",
                     flow=flow,
                     rate=flow.rate,
                     sick=sick,
@@ -191,9 +190,8 @@ def warn_unless_at_rest(model: Declaration, state: State, sick: list[sp.Symbol])
             continue
         warn(
             tr(
-                "disease_free is no equilibrium: with nobody infected, {name} changes by {change} "
-                "a day. Unless that is 0, this R0 holds for a moment only. Give the counts at "
-                "which the model comes to rest without the disease.",
+                "disease_free is no equilibrium: {name} changes by {change} a day. Unless that is "
+                "0, give the counts at which the model rests without the disease.",
                 name=c,
                 change=tidy(gain - loss),
             ),

@@ -94,9 +94,8 @@ class Mixing:
     def _refuse(self, flow: Flow) -> NoReturn:
         raise ValueError(
             tr(
-                "Cannot stratify {flow}: its rate, {rate}, does not say how groups meet. Other "
-                "compartments than its source must enter as a share of the population N, as in "
-                "beta * S * I / N or beta * S * (I + mu * A) / N.",
+                "Cannot stratify {flow}: its rate, {rate}, does not say how groups meet. Write "
+                "all but its source as a share of N, as in beta * S * (I + mu * A) / N.",
                 flow=flow,
                 rate=flow.rate,
             )

@@ -121,10 +121,9 @@ class Observed:
         if padded or len(gaps) >= 2 and periodic(gaps):
             raise ValueError(
                 tr(
-                    "These counts come about {gap:.0f} days apart. If each is a week's, keep one "
-                    'row a week and pass counts="weekly". If each is all since the last, pass '
-                    'their .cumsum() with counts="cumulative". If each really is one day\'s, pass '
-                    'counts="single days".',
+                    "These counts come about {gap:.0f} days apart. Say what each covers: "
+                    'counts="weekly", with one row a week; counts="single days"; or, if all since '
+                    'the last, counts="cumulative" with their .cumsum().',
                     gap=np.median(between_cases if padded else gaps),
                 )
             )

@@ -131,9 +131,8 @@ def why_it_gave_up(system: System, stop: GaveUp) -> str:
         system.check_rates(system.rates(y, values), values, round(day, 2), math.inf)
         y = y + step * system.change(y, values)
     return tr(
-        "The solver could not reach the accuracy it needs after day {day:.5g}. A compartment may "
-        "be growing without limit, or a rate may be far too large or swing too fast. Check the "
-        "flows and the size of each parameter.",
+        "The solver could not reach the accuracy it needs after day {day:.5g}. Look for a count "
+        "that grows without limit, or a rate that is far too large or swings too fast.",
         day=stop.day,
     )
 
