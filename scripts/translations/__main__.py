@@ -26,7 +26,7 @@ def read(language: str, domain: str) -> Catalog:
 def update(language: str, domain: str, template: Catalog) -> None:
     """Changed text keeps its old translation, marked as needing work."""
     old = read(language, domain)
-    old.update(template)
+    old.update(template, update_creation_date=False)
     new = Catalog(language, header_comment=old.header_comment, fuzzy=False)
     new.mime_headers = old.mime_headers
     for wanted in filter(lambda message: message.id, template):
