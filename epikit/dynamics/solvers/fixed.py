@@ -1,6 +1,8 @@
 """Fixed steps, as in the papers: a daily map, and classical Runge-Kutta."""
 
 import math
+from collections.abc import Iterator
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -17,17 +19,22 @@ def daily_map(system: System, segment: Segment, y: np.ndarray, out: np.ndarray) 
     return y
 
 
+def steps(segment: Segment, a_day: int) -> Iterator[tuple[float, float]]:
+    """Each step's start and end, `a_day` of them a day. A step that spans a switch is cut there."""
+    ticks = range(math.floor(segment.start * a_day) + 1, math.ceil(segment.end * a_day) + 1)
+    return pairwise(chain([segment.start], (min(tick / a_day, segment.end) for tick in ticks)))
+
+
 def rk4(system: System, segment: Segment, y: np.ndarray, out: np.ndarray, a_day: int) -> np.ndarray:
-    """Classical Runge-Kutta, `a_day` steps a day. A step that spans a switch is cut there."""
+    """Classical Runge-Kutta, `a_day` steps a day."""
     f = derivative(system, segment, y.ndim > 1)
-    t, end = segment.start, segment.end
-    for tick in range(math.floor(t * a_day) + 1, math.ceil(end * a_day) + 1):
-        h = min(tick / a_day, end) - t
+    for t, reached in steps(segment, a_day):
+        h = reached - t
         k1 = np.asarray(f(y, t))
         k2 = np.asarray(f(y + h / 2 * k1, t + h / 2))
         k3 = np.asarray(f(y + h / 2 * k2, t + h / 2))
         k4 = np.asarray(f(y + h * k3, t + h))
-        y, t = y + h / 6 * (k1 + 2 * k2 + 2 * k3 + k4), min(tick / a_day, end)
-        if t.is_integer():
-            out[int(t)] = y
+        y = y + h / 6 * (k1 + 2 * k2 + 2 * k3 + k4)
+        if reached.is_integer():
+            out[int(reached)] = y
     return y

@@ -9,7 +9,7 @@ import numpy as np
 from epikit.dynamics.compiler.system import System
 from epikit.dynamics.solvers.adaptive import adaptive
 from epikit.dynamics.solvers.base import derivative
-from epikit.dynamics.solvers.fixed import daily_map
+from epikit.dynamics.solvers.fixed import daily_map, steps
 from epikit.dynamics.solvers.segments import Segment, prepare
 
 TOLERANCE = 1e-4
@@ -36,13 +36,12 @@ def heun(
     system: System, segment: Segment, y: np.ndarray, out: np.ndarray, a_day: int
 ) -> np.ndarray:
     """Second-order steps, `a_day` of them a day: half the work of RK4, and enough for a look."""
-    change, t = derivative(system, segment, swept=True), segment.start
-    for tick in range(math.floor(t * a_day) + 1, math.ceil(segment.end * a_day) + 1):
-        reached = min(tick / a_day, segment.end)
+    change = derivative(system, segment, swept=True)
+    for t, reached in steps(segment, a_day):
         ahead = y + (reached - t) * change(y, t)
-        y, t = (y + ahead + (reached - t) * change(ahead, reached)) / 2, reached
-        if t.is_integer():
-            out[int(t)] = y
+        y = (y + ahead + (reached - t) * change(ahead, reached)) / 2
+        if reached.is_integer():
+            out[int(reached)] = y
     return y
 
 
