@@ -1,6 +1,7 @@
 """Settings shared by tests/ and by nbval's run of notebooks/."""
 
 import os
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +30,17 @@ def names_for_the_daily_series() -> set[str]:
         if course.read(path).metadata.get("epikit", {}).get("daily_series")
     }
     return files | {paper for paper, file in claims.papers().items() if file["notebook"] in files}
+
+
+@pytest.fixture(scope="module")
+def chromium() -> Iterator[Any]:
+    """One for each file, since no second Playwright can start while this one runs."""
+    from tests import browser as lab
+
+    if not lab.CHROMIUM:
+        pytest.skip("needs chromium on PATH, or in EPIKIT_CHROMIUM")
+    with lab.chromium() as browser:
+        yield browser
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:

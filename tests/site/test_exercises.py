@@ -8,18 +8,9 @@ from epikit.cli import course
 from epikit.exercises.checker import keys_of
 from epikit.locales import speaking
 from scripts.site import exercises, links, pages, runs, theme
-from tests import browser as lab
 
 NO_STORAGE = "Object.defineProperty(window, 'localStorage', {get() { throw new Error('off') }})"
 FIRST = course.notebooks()[0]
-
-
-@pytest.fixture(scope="module")
-def chromium():
-    if not lab.CHROMIUM:
-        pytest.skip("needs chromium on PATH, or in EPIKIT_CHROMIUM")
-    with lab.chromium() as browser:
-        yield browser
 
 
 @pytest.fixture

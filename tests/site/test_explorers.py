@@ -11,25 +11,14 @@ import pytest
 from playwright.sync_api import expect
 
 from epikit.cli import course
-from tests import browser as lab
 from tests.site import built
 from tests.site.built import SITE
 from tests.widgets import onscreen
 from tests.widgets.onscreen import button, readout
 
-pytestmark = [
-    pytest.mark.browser,
-    built.needs_site,
-    pytest.mark.skipif(not lab.CHROMIUM, reason="needs chromium on PATH, or in EPIKIT_CHROMIUM"),
-]
+pytestmark = [pytest.mark.browser, built.needs_site]
 PHONE = {"width": 390, "height": 844}
 PICTURES = "div:has(> script.epikit-spec) > img"
-
-
-@pytest.fixture(scope="module")
-def chromium():
-    with lab.chromium() as browser:
-        yield browser
 
 
 @pytest.fixture
