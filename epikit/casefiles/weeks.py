@@ -112,7 +112,7 @@ def with_years(
         raise ValueError(
             tr(
                 "The weeks or months have no year. Pass that of the earliest, as in year=2023; if "
-                "the table adds up several years, as TabNet does, export one at a time."
+                "the table adds up several, as TabNet does, export one year at a time."
             )
         )
     return [(year or titled[0]) - min(turns) + turn for turn in turns]

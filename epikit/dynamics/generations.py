@@ -121,7 +121,8 @@ def check_infected(infections: list[Flow], sick: list[sp.Symbol]) -> None:
             raise ValueError(
                 tr(
                     "The flow {flow}, at {rate}, goes on when {sick} are all empty. List in "
-                    "infected all that carry the infection, and leave out imported cases.",
+                    "infected all that carry the infection, latent ones too, and leave out "
+                    "imported cases.",
                     flow=flow,
                     rate=flow.rate,
                     sick=sick,
