@@ -89,6 +89,17 @@ def test_impossible_results_are_refused(members, batches):
     assert bool(batches) == (members == LOOP_BELOW)
 
 
+@pytest.mark.parametrize(
+    "share, others",
+    [(1, 0.1), (1, np.array([0.1, 0.2])), (np.array([0.1, 1]), 0.1)],
+    ids=["one", "another value is swept", "the function is swept"],
+)
+def test_a_flow_that_a_function_turns_backwards_is_named_with_its_first_day(share, others):
+    model = Model([Flow(S, R, (1 - alpha) * gamma * S)])
+    with pytest.raises(ValueError, match="On day 21 .* alpha = 1.05.* is negative"):
+        model.simulate({S: 100}, {alpha: lambda day: share * day / 20, gamma: others}, 22)
+
+
 @pytest.mark.parametrize("members", [2, LOOP_BELOW], ids=["looped", "batched"])
 def test_inputs_are_left_as_they_were(members, batches):
     values = np.linspace(1, 2, members)

@@ -52,6 +52,14 @@ def test_a_declaration_runs_as_simulate_does():
     assert plot.x[-1].date() == dt.date(2020, 4, 30)
 
 
+@pytest.mark.parametrize("day, given", [(t, {}), (when, {when: t})])
+def test_a_season_follows_the_day_under_any_name(day, given):
+    model = Model([Flow(S, R, x * (1 + sp.cos(day / 10)) * S / 10)])
+    plot = explore(Experiment(model, {S: 1}, given, 200, lines={"S": S}), CONTROLS).plot
+    exact = np.exp(-0.025 * (plot.x + 10 * np.sin(plot.x / 10)))
+    np.testing.assert_allclose(plot.lines["S"], exact, rtol=1e-8)
+
+
 def test_a_pick_chooses_and_a_list_overlays():
     one, two = (outbreak(lines={name: I}, readout=name) for name in ("one", "two"))
     explorer = explore(Pick("n", {1: one, 2: [one, two]}), {"n": Choice("", [1, 2])})
