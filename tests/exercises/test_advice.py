@@ -12,6 +12,7 @@ from epikit import Flow, Model, Plot
 from epikit.cli import course
 from tests.common import E, I, N, R
 
+pytestmark = pytest.mark.xdist_group("advice")  # one kernel serves them all
 SET_UP = """import math
 import numpy as np
 import pandas as pd
