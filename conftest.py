@@ -39,7 +39,7 @@ def chromium() -> Iterator[Any]:
 
     if not lab.CHROMIUM:
         pytest.skip("needs chromium on PATH, or in EPIKIT_CHROMIUM")
-    with lab.chromium() as browser:
+    with lab.chromium(lab.SHELL or lab.CHROMIUM) as browser:
         yield browser
 
 

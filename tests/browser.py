@@ -17,6 +17,8 @@ from playwright.sync_api import Browser, Locator, Page, expect, sync_playwright
 
 NAMES = ("chromium", "chromium-browser")
 CHROMIUM = os.environ.get("EPIKIT_CHROMIUM") or next(filter(None, map(shutil.which, NAMES)), None)
+# The same engine with no window around it, which opens a page in a fifth of the CPU time.
+SHELL = None if os.environ.get("EPIKIT_CHROMIUM") else shutil.which("chromium-headless-shell")
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
 QUIET += ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]  # loopback alone
 SETTINGS: dict[str, dict[str, object]] = {
@@ -71,9 +73,9 @@ def server(folder: Path, theme: str = "JupyterLab Light") -> Iterator[Callable[.
 
 
 @contextmanager
-def chromium() -> Iterator[Browser]:
+def chromium(program: str | None = CHROMIUM) -> Iterator[Browser]:
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+        browser = playwright.chromium.launch(executable_path=program, args=QUIET)
         yield browser
         browser.close()
 

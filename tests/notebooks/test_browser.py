@@ -31,9 +31,20 @@ PROSE = """cells => cells.map(cell => {
 
 
 @pytest.fixture(scope="module")
-def visit(tmp_path_factory):
+def browser():
+    with lab.chromium() as browser:
+        yield browser
+
+
+@pytest.fixture(scope="module")
+def solver(browser):
+    return agreement.solver_page(browser)
+
+
+@pytest.fixture(scope="module")
+def visit(browser, tmp_path_factory):
     folder = tmp_path_factory.mktemp("lab")
-    with lab.server(folder) as url, lab.chromium() as browser:
+    with lab.server(folder) as url:
         pages, visits = [], itertools.count()
 
         def visit(path):
@@ -49,17 +60,16 @@ def visit(tmp_path_factory):
         yield visit
 
 
-def assert_the_browser_solves_as_python_does(page, file):
+def assert_the_browser_solves_as_python_does(page, solver, file):
     """For each explorer that does not refit: at its presets, its corners and random settings."""
     first = "from tests.widgets.agreement import record_all"
     lab.ask(page, f"record_all(globals(), {str(file)!r})", first)
-    with agreement.solver_page(page.context.browser) as solver:
-        for recorded in json.loads(file.read_text()):
-            assert agreement.compare(solver, recorded) == len(recorded["cases"])
+    for recorded in json.loads(file.read_text()):
+        assert agreement.compare(solver, recorded) == len(recorded["cases"])
 
 
 @pytest.mark.parametrize("path", course.notebooks(), ids=lambda path: path.name[:2])
-def test_run_all_and_move_a_slider(visit, path, tmp_path):
+def test_run_all_and_move_a_slider(visit, solver, path, tmp_path):
     cells = course.read(path).cells
     stored = sum("image/png" in o.get("data", {}) for c in cells for o in c.get("outputs", []))
     page = visit(path)
@@ -73,7 +83,7 @@ def test_run_all_and_move_a_slider(visit, path, tmp_path):
     for explorer in lab.explorers(page):
         onscreen.assert_a_slider_moves_a_curve(explorer)
         onscreen.assert_fits(explorer)
-    assert_the_browser_solves_as_python_does(page, tmp_path / "python.json")
+    assert_the_browser_solves_as_python_does(page, solver, tmp_path / "python.json")
 
     labels = page.locator(".widget-label, .widget-readout, .widget-button")
     assert labels.evaluate_all(CLIPPED) == []
