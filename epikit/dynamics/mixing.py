@@ -95,8 +95,8 @@ class Mixing:
         raise ValueError(
             tr(
                 "Cannot stratify {flow}: its rate, {rate}, does not say how groups meet. Write "
-                "all but its source as a share of the population N, as in beta * S * (I + mu * A) "
-                "/ N.",
+                "all but its source as a share of the population N, as in "
+                "beta * S * (I + mu * A) / N.",
                 flow=flow,
                 rate=flow.rate,
             )
