@@ -121,12 +121,17 @@ class CityForm:
         # The server drops an upload past its limit without a word. But the browser clears `error`
         # as it sends, and this link passes that on in a message of its own, small enough to arrive.
         self._sending = widgets.Label("idle")
-        self._sending.observe(lambda _: self._attempt(self._wait), "value")
+        self._sending.observe(lambda _: self._wait_for(upload), "value")
         widgets.jsdlink((self.upload, "error"), (self._sending, "value"))
 
-    def _wait(self) -> None:
+    def _wait_for(self, upload: Any) -> None:
+        """Set the file in use aside, if the link of `upload` means that another is on its way."""
+        if upload is not self.upload:  # a used button's link speaks again as the browser reconnects
+            return
         self._renew()
-        self._use((), tr("none. If this does not change, the upload has failed"))
+        if not upload.value:  # a file can overtake its announcement
+            waiting = tr("none. If this does not change, the upload has failed")
+            self._attempt(partial(self._use, (), waiting))
 
     def _receive(self, value: tuple | dict) -> None:
         files = uploaded(value)

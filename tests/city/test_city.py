@@ -48,8 +48,9 @@ def upload(form, content, name="town.csv"):
         state = {"metadata": [about], "data": [memoryview(content)], "_counter": 1}
     else:
         state = {"value": [about | {"content": memoryview(content), "last_modified": 0}]}
-    form._renew()  # as the link in the browser does, at each upload
-    form.upload.set_state(state)
+    button = form.upload
+    form._sending.value = ""  # the link announces each upload, and the form puts in a new button
+    button.set_state(state)
 
 
 def fit(form, **typed):
@@ -199,6 +200,20 @@ def test_an_upload_that_never_arrives_does_not_leave_the_old_file_in_use(form):
     form._sending.value = ""  # as the browser does
     assert "10 MB" in form.source.value and "town.csv" not in form.source.value
     assert "Upload a file" in fit(form)
+
+
+@pytest.mark.parametrize("cure", ["upload", "path"])
+def test_reconnecting_after_a_dropped_upload_keeps_the_next_file(form, tmp_path, cure):
+    dropped = form._sending
+    dropped.value = ""
+    if cure == "upload":
+        upload(form, table())
+    else:
+        (tmp_path / "town.csv").write_bytes(table())
+        form.controls["path"].value = "town.csv"
+    dropped.value = "idle"  # the browser takes back the kernel's state, which never saw the upload
+    assert "File in use: town.csv" in form.source.value
+    assert fit(form, last="30/3/2020", changes="none") == ""
 
 
 def test_a_file_on_disk_is_read_again_when_it_changes(form, tmp_path):

@@ -34,12 +34,18 @@ def send_file(upload):
     send(upload, {"value": [about], "error": ""}, [["value", 0, "content"]], [FILE])
 
 
-@pytest.mark.parametrize("link", ["alive", "dead"])
-def test_an_upload_arrives_whatever_becomes_of_the_link_that_announces_it(form, link):
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [([""], []), ([], []), ([], [""]), ([""], ["idle"])],
+    ids=["alive", "dead", "late", "restored on reconnecting"],
+)
+def test_an_upload_arrives_whatever_becomes_of_the_link_that_announces_it(form, before, after):
     upload, sending = form.upload, form._sending
-    if link == "alive":
-        send(sending, {"value": ""})
+    for value in before:
+        send(sending, {"value": value})
     send_file(upload)
+    for value in after:
+        send(sending, {"value": value})
     assert "File in use: town.csv" in form.source.value
     assert form.controls["place"].value == "Vila Nova"
 

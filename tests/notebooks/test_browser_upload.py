@@ -17,6 +17,13 @@ pytestmark = [
 ]
 NOTEBOOK = "07_your_own_city.ipynb"
 TOWN = "Vila <i>Nova</i> $x^2$"
+# The server hangs up on too large an upload. JupyterLab reconnects and restores every widget, which
+# on a slow machine ends after the user's next upload. This makes it do so on any machine.
+HOLD_THE_RESTORE = """() => {
+    const manager = jupyterapp.shell.currentWidget.managerInTest;
+    const restoreNow = manager.restoreWidgets.bind(manager);
+    manager.restoreWidgets = (...options) => { window.restore = () => restoreNow(...options) };
+}"""
 
 
 def test_upload_fit_and_save(tmp_path):
@@ -42,6 +49,7 @@ def test_upload_fit_and_save(tmp_path):
 
         shows("São Paulo: cases")
         before = picture.screenshot()
+        page.evaluate(HOLD_THE_RESTORE)
         upload("large.csv", b"0" * 11_000_000)
         shows("If this does not change, the upload has failed")
         expect(form.locator(".epikit-stale")).to_have_css("opacity", "0.25")
@@ -49,6 +57,8 @@ def test_upload_fit_and_save(tmp_path):
         upload("town.csv", small)
         shows("File in use: town.csv")
         expect(form.get_by_label("Place", exact=True)).to_have_value(TOWN, timeout=60_000)
+        page.wait_for_function("window.restore !== undefined")
+        page.evaluate("restore()")
         form.get_by_role("button", name="Fit", exact=True).click()
         shows("Population: type the number")
         form.get_by_label("Population").fill("500.000")
