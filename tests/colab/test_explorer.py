@@ -44,7 +44,7 @@ def test_a_slider_and_a_preset_move_the_curves(tmp_path):
         page = lab.open_notebook(browser, url("decay.ipynb"), 2000)
         lab.run_all(page)
         explorers = page.locator(".epikit-explorer:has(svg path)")
-        expect(explorers).to_have_count(len(EXPLORERS), timeout=60_000)
+        expect(explorers).to_have_count(len(EXPLORERS))
         for explorer in explorers.all():
             use(explorer)
         lab.close(page)
@@ -54,7 +54,7 @@ def use(explorer):
     """After 10 days, 1000 exp(-10 rate) are left."""
 
     def shows(left):
-        expect(explorer).to_contain_text(f"{left} are left.", timeout=60_000)
+        expect(explorer).to_contain_text(f"{left} are left.")
         return explorer.locator("svg path.stroked").last.get_attribute("d")
 
     at_first = shows(368)

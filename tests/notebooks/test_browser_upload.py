@@ -17,12 +17,15 @@ pytestmark = [
 ]
 NOTEBOOK = "07_your_own_city.ipynb"
 TOWN = "Vila <i>Nova</i> $x^2$"
-# The server hangs up on too large an upload. JupyterLab reconnects and restores every widget, which
-# on a slow machine ends after the user's next upload. This makes it do so on any machine.
-HOLD_THE_RESTORE = """() => {
+# The server hangs up on too large an upload. JupyterLab reconnects and restores every widget, and
+# on a slow machine it reaches the used button after the next upload. This makes it do so on any.
+HOLD_THE_BUTTON = """async () => {
     const manager = jupyterapp.shell.currentWidget.managerInTest;
-    const restoreNow = manager.restoreWidgets.bind(manager);
-    manager.restoreWidgets = (...options) => { window.restore = () => restoreNow(...options) };
+    const models = await Promise.all(Object.values(manager._models));
+    const button = models.find(model => model.name == "FileUploadModel");
+    window.restoreButton = button.set_state.bind(button, {error: button.get("error")});
+    button.set_state = () => {};
+    manager.restored.connect(() => { window.reconnected = true });
 }"""
 
 
@@ -40,7 +43,7 @@ def test_upload_fit_and_save(tmp_path):
         picture = form.locator("img.widget-image")
 
         def shows(text):
-            expect(form).to_contain_text(text, timeout=60_000)
+            expect(form).to_contain_text(text)
 
         def upload(name, content):
             with page.expect_file_chooser() as chooser:
@@ -49,23 +52,24 @@ def test_upload_fit_and_save(tmp_path):
 
         shows("São Paulo: cases")
         before = picture.screenshot()
-        page.evaluate(HOLD_THE_RESTORE)
+        page.evaluate(HOLD_THE_BUTTON)
         upload("large.csv", b"0" * 11_000_000)
+        page.wait_for_function("window.reconnected")  # till then, another upload could be lost too
         shows("If this does not change, the upload has failed")
+        shows("Upload (0)")
         expect(form.locator(".epikit-stale")).to_have_css("opacity", "0.25")
 
         upload("town.csv", small)
         shows("File in use: town.csv")
-        expect(form.get_by_label("Place", exact=True)).to_have_value(TOWN, timeout=60_000)
-        page.wait_for_function("window.restore !== undefined")
-        page.evaluate("restore()")
+        expect(form.get_by_label("Place", exact=True)).to_have_value(TOWN)
+        page.evaluate("restoreButton()")
         form.get_by_role("button", name="Fit", exact=True).click()
         shows("Population: type the number")
         form.get_by_label("Population").fill("500.000")
         form.get_by_label("First day").fill("02/03/2020")
         form.get_by_role("button", name="Fit", exact=True).click()
         shows(f"{TOWN}: cases, 02 Mar 2020 to 29 Apr 2020, population 500,000")
-        expect(form.locator(".epikit-stale")).to_have_count(0, timeout=60_000)
+        expect(form.locator(".epikit-stale")).to_have_count(0)
         assert picture.screenshot() != before
         expect(form.locator("mjx-container, [role=status] i")).to_have_count(0)
 

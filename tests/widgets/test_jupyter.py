@@ -37,7 +37,7 @@ def shown(chromium, served, request):
     nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=kernel), file)
     page = lab.open_notebook(chromium, url(file.name, request.param))
     lab.run_all(page)
-    expect(page.locator(".epikit-explorer svg")).to_have_count(len(NAMES), timeout=60_000)
+    expect(page.locator(".epikit-explorer svg")).to_have_count(len(NAMES))
     page.set_default_timeout(30_000)
     in_cells = page.locator(".jp-CodeCell").all()[1:]
     roots = {n: cell.locator(".epikit-explorer") for n, cell in zip(NAMES, in_cells, strict=True)}
