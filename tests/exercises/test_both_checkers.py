@@ -8,7 +8,6 @@ from epikit.exercises.standalone import kind_of, standalone, words
 from epikit.locales import languages, speaking
 from epikit.replication import claims
 from epikit.widgets import browser
-from tests import browser as lab
 from tests.site.built import as_typed
 
 pytestmark = [pytest.mark.browser, pytest.mark.xdist_group("both checkers")]
@@ -79,14 +78,11 @@ CASES = [
 
 
 @pytest.fixture(scope="module")
-def on_site():
-    if not lab.CHROMIUM:
-        pytest.skip("needs chromium on PATH, or in EPIKIT_CHROMIUM")
-    with lab.chromium() as chromium:
-        page = chromium.new_page()
-        page.add_script_tag(content=browser.bundle("marking"))
-        each = "([texts, key, words]) => texts.map((text) => mark(text, key, words).says)"
-        yield lambda key, texts: page.evaluate(each, [texts, standalone(key), words()])
+def on_site(chromium):
+    page = chromium.new_page()
+    page.add_script_tag(content=browser.bundle("marking"))
+    each = "([texts, key, words]) => texts.map((text) => mark(text, key, words).says)"
+    return lambda key, texts: page.evaluate(each, [texts, standalone(key), words()])
 
 
 @pytest.mark.parametrize("key, right, wrong", CASES, ids=range(len(CASES)))
