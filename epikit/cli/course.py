@@ -112,3 +112,7 @@ def ledger_shown(notebook: NotebookNode) -> dict[str, Any]:
     """What the last ledger that an executed notebook shows has put in its output's metadata."""
     shown = [o.metadata.epikit for o in outputs(notebook) if "epikit" in o.get("metadata", {})]
     return shown[-1] if shown else {"ledger": [], "values": {}, "moved": [], "daily": True}
+
+
+def ledger_rows(notebook: NotebookNode) -> list[dict[str, Any]]:
+    return ledger_shown(notebook)["ledger"]

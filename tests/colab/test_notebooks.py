@@ -15,5 +15,5 @@ def test_the_copy_runs_with_no_warning_and_the_same_ledger(language, number):
     copy = course.execute(for_colab(list(course.edition(language).values())[number], ""))
     assert [o.text for o in course.outputs(copy) if o.get("name") == "stderr"] == []
     ledger = course.ledger_shown(copy)
-    assert len(ledger["ledger"]) == len(course.ledger_shown(stored)["ledger"])
+    assert len(ledger["ledger"]) == len(course.ledger_rows(stored))
     assert not list(filter(report.changed, ledger["ledger"])) and not ledger["moved"]

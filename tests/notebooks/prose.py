@@ -28,7 +28,7 @@ def evidence(notebook):
     texts += [cell.source for cell in notebook.cells if cell.cell_type == "code"]
     texts += [
         f"{row['id']} {key} {row[key]}"
-        for row in course.ledger_shown(notebook)["ledger"]
+        for row in course.ledger_rows(notebook)
         for key in ("published", "computed")
     ]
     texts.append(data_file(notebook).read_text("utf-8"))

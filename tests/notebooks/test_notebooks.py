@@ -67,7 +67,7 @@ def test_stored_outputs_come_from_one_clean_run(path):
     assert not re.search(r"site-packages|ipykernel_\d|/(home|root|tmp|Users)/\w+/", text)
     assert not re.search("NBVAL_|nbval-(skip|ignore)", text), "nbval compares every cell"
     if path.name in PAPERS:
-        assert not any(row["skipped"] for row in course.ledger_shown(notebook)["ledger"])
+        assert not any(row["skipped"] for row in course.ledger_rows(notebook))
         assert not course.ledger_shown(notebook)["moved"]
 
 
@@ -84,7 +84,7 @@ def test_links_lead_to_files_and_to_the_next_notebook(path):
 def test_the_opening_verdict_counts_the_claims(name):
     notebook = course.read(course.FOLDER / name)
     verdict = re.search(r"\*\*Verdict.*", notebook.cells[0].source)[0]
-    counted = sum(row["counted"] for row in course.ledger_shown(notebook)["ledger"])
+    counted = sum(row["counted"] for row in course.ledger_rows(notebook))
     assert re.search(rf"\b{counted} claim", verdict)
 
 

@@ -31,7 +31,7 @@ def test_a_notebook_runs_to_its_end_with_its_solutions_and_ledger(release, forma
     if (number, formats) == ("08", 1):
         pytest.skip("the first release has eight notebooks")
     notebook = course.read(next(release.glob(f"notebooks/{number}_*.ipynb")))
-    stored = course.ledger_shown(notebook)["ledger"]
+    stored = course.ledger_rows(notebook)
     pictures = sum("image/png" in o.get("data", {}) for o in outputs(notebook))
     keys = next(release.glob(f"epikit/*/{data_file(notebook).name}"))
     with_solutions(notebook, claims.load(keys)["exercise"])
@@ -39,7 +39,7 @@ def test_a_notebook_runs_to_its_end_with_its_solutions_and_ledger(release, forma
     assert sum("image/png" in o.get("data", {}) for o in outputs(notebook)) >= pictures
     assert tagged(notebook, "solution") and not not_marked_right(notebook)
     assert not [text for text in warnings_in(notebook) if "ModelWarning" in text]
-    rows = {row["id"]: row for row in course.ledger_shown(notebook)["ledger"]}
+    rows = {row["id"]: row for row in course.ledger_rows(notebook)}
     for old in stored:
         assert rows[old["id"]].keys() >= old.keys()
         assert rows[old["id"]]["skipped"] or rows[old["id"]]["verdict"] == old["verdict"]
@@ -70,8 +70,9 @@ def test_a_handed_in_notebook_is_graded(release, in_release, tmp_path, capsys):
 def test_a_claims_file_gives_the_rows_that_it_gave(release, formats, capsys):
     """With its pins and its stored table of readings, where it has them."""
     for path in (release / "epikit" / "claims").glob("*.toml"):
-        notebook = course.read(release / "notebooks" / claims.load(path)["notebook"])
-        stored = course.ledger_shown(notebook)["ledger"]
+        stored = course.ledger_rows(
+            course.read(release / "notebooks" / claims.load(path)["notebook"])
+        )
         ledger = Ledger(path, revision=formats)
         if any(row.get("readings") for row in stored):
             if not (path.parent / "tables" / f"{path.stem}.csv").exists():

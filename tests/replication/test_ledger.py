@@ -123,7 +123,7 @@ def test_each_paper_has_a_counted_main_claim_and_its_totals_on_the_scoreboard(pa
     file = claims.papers()[paper]
     main = [claim for claim in file["claim"] if claim.get("main")]
     assert main and not any("uncounted" in claim for claim in main)
-    rows = course.ledger_shown(course.read(course.FOLDER / file["notebook"]))["ledger"]
+    rows = course.ledger_rows(course.read(course.FOLDER / file["notebook"]))
     verdicts = [row["verdict"] for row in rows if row["counted"]]
     assert (paper in scoreboard().index) == (file.get("part", 1) == 1)
     assert scoreboard(paper).loc[paper].to_dict() == {v: verdicts.count(v) for v in report.VERDICTS}
