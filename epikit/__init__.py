@@ -13,7 +13,7 @@ from typing import Any
 
 import lazy_loader
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 _exported, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 _MOVED = Path(__file__).parent / "_moved"

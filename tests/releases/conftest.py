@@ -9,8 +9,9 @@ from pathlib import Path
 
 import pytest
 
-#: Each release's commit, and the version of its stored formats. Both call themselves 1.0.0.
-RELEASES = {"e0c6d74": 1, "970cff9": 2}
+#: Each release's commit, and the version of its stored formats. The first two call themselves
+#: 1.0.0, and the third is 1.1.0.
+RELEASES = {"e0c6d74": 1, "970cff9": 2, "0c39e2c": 3}
 ROOT = Path(__file__).parent.parent.parent
 
 

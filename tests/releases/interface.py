@@ -7,6 +7,9 @@ from contextlib import redirect_stderr, redirect_stdout, suppress
 from io import StringIO
 from pkgutil import resolve_name
 
+import pandas as pd
+import sympy as sp
+
 import epikit
 
 # The paths that the API reference and the notebooks of release 1.0 use, beside `epikit.__all__`.
@@ -20,7 +23,12 @@ if "Experiment" in epikit.__all__:  # from the second release on
     PATHS += ["dynamics.plausibility.ModelWarning", "exercises.Exercises"]
     PATHS += [f"summary.{name}" for name in ("peak", "peak_day", "last", "on_day", "daily")]
     PATHS += ["summary.first_day_below", "summary.days_above"]
-RETURNED = {"Run", "Fit", "Explorer", "FitWarning", "ModelWarning"}  # users never make these
+THIRD = "nowcast" in epikit.__all__  # from the third release on
+if THIRD:
+    PATHS += ["fitting.posterior.Posterior", "dynamics.equilibria.Equilibrium"]
+    PATHS += ["figures.tables.bars", "figures.tables.grids"]
+# Users never make these.
+RETURNED = {"Run", "Fit", "Posterior", "Equilibrium", "Explorer", "FitWarning", "ModelWarning"}
 
 
 def arguments(function):
@@ -51,13 +59,24 @@ def attributes():
     form = epikit.CityForm()
     things = [run, run.model, explorer, explorer.plot, form, form.study, form.study.fit]
     things += [epikit.Steps({0: 1}), epikit.Ledger("duczmal-2020")]
+    things += results_of_the_third() if THIRD else []
     names = [f"{type(x).__name__}.{name}" for x in things for name in dir(x) if name[0] != "_"]
     return [*names, *(f"CityForm.controls[{key}]" for key in form.controls)]
 
 
+def results_of_the_third():
+    S, I, beta = sp.symbols("S I beta")
+    sis = epikit.Model([epikit.Flow(S, I, beta * S * I / 100), epikit.Flow(I, S, I / 5)])
+    start, ill = {S: 99, I: 1}, pd.Series([2, 2, 4, 3, 7, 9], range(1, 7))
+    how = {"observe": I, "counts": "current", "method": "negative binomial"}
+    fitted = epikit.fit(sis, ill, initial=start, parameters={beta: epikit.Free(0.5, 0, 2)}, **how)
+    file = epikit.read_file(b"date,new cases\n2020-03-14,3\n2020-03-15,5")
+    return [sis.equilibrium(start, {beta: 0.5}), fitted.posterior(), file]
+
+
 def flags():
     found = []
-    for command in ("lab", "check", "data", "grade"):
+    for command in ("lab", "check", "data", "grade", "new"):
         with redirect_stdout(StringIO()) as text, redirect_stderr(StringIO()), suppress(SystemExit):
             resolve_name("epikit.cli:main")([command, "--help"])
         found += [f"{command} {flag}" for flag in re.findall(r"\[(-[\w-]+)", text.getvalue())]

@@ -8,7 +8,9 @@ import shutil
 
 import nbformat
 import pytest
+from playwright.sync_api import expect
 
+import epikit
 from epikit import Exercises, Ledger, data, scoreboard
 from epikit.cli import course, main
 from epikit.data import download
@@ -23,17 +25,31 @@ from tests.notebooks.parts import (
     warnings_in,
     with_solutions,
 )
+from tests.releases.conftest import RELEASES
+from tests.site.test_exercises import answer, bare_page, status
+
+NOTEBOOKS = {1: 8, 2: 9, 3: 12}  # how many each version of the formats has
+from_the_third = pytest.mark.parametrize(
+    "commit", [commit for commit, formats in RELEASES.items() if formats >= 3], indirect=True
+)
 
 
 @pytest.mark.released_notebook
-@pytest.mark.parametrize("number", [f"{n:02}" for n in range(9)])
+@pytest.mark.parametrize(
+    ("commit", "number"),
+    [
+        (commit, f"{n:02}")
+        for commit, formats in RELEASES.items()
+        for n in range(NOTEBOOKS[formats])
+    ],
+    indirect=["commit"],
+    scope="session",
+)
 def test_a_notebook_runs_to_its_end_with_its_solutions_and_ledger(release, formats, number):
-    if (number, formats) == ("08", 1):
-        pytest.skip("the first release has eight notebooks")
     notebook = course.read(next(release.glob(f"notebooks/{number}_*.ipynb")))
     stored = course.ledger_rows(notebook)
     pictures = sum("image/png" in o.get("data", {}) for o in outputs(notebook))
-    keys = next(release.glob(f"epikit/*/{data_file(notebook).name}"))
+    keys = next(release.glob(f"epikit/**/{data_file(notebook).name}"))
     with_solutions(notebook, claims.load(keys)["exercise"])
     course.execute(notebook)
     assert sum("image/png" in o.get("data", {}) for o in outputs(notebook)) >= pictures
@@ -45,15 +61,17 @@ def test_a_notebook_runs_to_its_end_with_its_solutions_and_ledger(release, forma
         assert rows[old["id"]]["skipped"] or rows[old["id"]]["verdict"] == old["verdict"]
     assert not list(filter(report.changed, rows.values()))
     ledgers = [o.data["text/html"] for o in outputs(notebook) if "epikit" in o.get("metadata", {})]
-    assert bool(ledgers) == bool(stored) and all(html.escape(REVISED) in each for each in ledgers)
+    assert bool(ledgers) == bool(stored)
+    revised = formats < claims.load(data_file(notebook)).get("revision", 1)
+    assert all((html.escape(REVISED) in each) == revised for each in ledgers)
 
 
 def test_a_handed_in_notebook_is_graded(release, in_release, tmp_path, capsys):
     """With the release's stored outputs, and the words of its own checker for two answers."""
     shutil.copytree(release / "notebooks", tmp_path, dirs_exist_ok=True)
     notebook = course.read(path := next(tmp_path.glob("00_*.ipynb")))
-    for name, answer in [("turning-point", 400), ("two-policies", "testing")]:
-        code = f"import epikit; epikit.Exercises('start-here').check({name!r}, {answer!r})"
+    for name, given in [("turning-point", 400), ("two-policies", "testing")]:
+        code = f"import epikit; epikit.Exercises('start-here').check({name!r}, {given!r})"
         (cell,) = (cell for cell in tagged(notebook, "exercise") if f'"{name}"' in cell.source)
         cell.outputs[0].text = in_release("-c", code, PYTHONUTF8="1").decode()
     nbformat.write(notebook, path)
@@ -74,14 +92,23 @@ def test_a_claims_file_gives_the_rows_that_it_gave(release, formats, capsys):
             course.read(release / "notebooks" / claims.load(path)["notebook"])
         )
         ledger = Ledger(path, revision=formats)
+        entries = {claim["id"]: claim for claim in claims.load(path)["claim"]}
         if any(row.get("readings") for row in stored):
             if not (path.parent / "tables" / f"{path.stem}.csv").exists():
                 continue  # its notebook computes the readings, and the test above runs that
             ledger.readings()
         for row in stored:
             if (value := row["computed"]) is not None and not row.get("readings"):
-                ledger.record({row["id"]: as_recorded(value)})
-        assert [{key: row[key] for key in stored[0]} for row in ledger.rows] == stored
+                measure = (row.get("margin") or {}).get("values", [value])[-1]
+                ledger.record({row["id"]: as_recorded(measure)})
+                if row.get("literally") and "id" not in entries[row["id"]]["literally"]:
+                    literal = as_recorded(row["literally"]["computed"])
+                    ledger.record({row["id"]: literal}, literally=True)
+        for now, then in zip(ledger.rows, stored, strict=True):
+            # A row stores six digits. Its margin's turns need more, and so does a very tight one.
+            tight = then["tolerance"].get("relative", 1) < 1e-5
+            kept = then.keys() - {"margin"} - ({"verdict"} if tight else set())
+            assert {key: now[key] for key in kept} == {key: then[key] for key in kept}
         if formats == 1:
             assert all(row["counted"] and row["readings"] is None for row in ledger.rows)
         counted = sum(row["counted"] for row in ledger.rows)
@@ -99,7 +126,9 @@ def as_recorded(value):
 
 
 def test_an_exercise_file_still_checks_and_no_id_is_lost(release, capsys):
-    for path in (release / "epikit").glob("*/*.toml"):
+    for path in (release / "epikit").glob("**/*.toml"):
+        if path.parent.name == "starter":  # which has no exercises
+            continue
         old, today = claims.load(path), claims.load(path.stem, claims.CLAIMS, ANSWERS)
         assert today["exercise"].keys() >= old["exercise"].keys()
         assert {c["id"] for c in today.get("claim", [])} >= {c["id"] for c in old.get("claim", [])}
@@ -107,6 +136,61 @@ def test_an_exercise_file_still_checks_and_no_id_is_lost(release, capsys):
             if "answer" in key:
                 Exercises(path).check(name, key["answer"])
                 assert "✓ Right" in capsys.readouterr().out
+
+
+@from_the_third
+@pytest.mark.released_notebook
+@pytest.mark.parametrize("language", ["en", "pt"])
+def test_a_reviewer_s_replication_keeps_its_pins_and_rows_and_renews_its_report(
+    in_release, tmp_path, capsys, language
+):
+    folder, written = str(tmp_path / "mine"), tmp_path / "report.md"
+    check = ["check", folder, "--json", "--report", str(written)]
+    in_release("-m", "epikit", "new", folder, "--lang", language)
+    then = json.loads(in_release("-m", "epikit", *check, "--pin"))
+    assert main(check) == 0
+    now = json.loads(capsys.readouterr().out)
+    assert then and [{key: row[key] for key in then[0]} for row in now] == then
+    assert epikit.__version__ in written.read_text("utf-8")
+
+    (pinned,) = (tmp_path / "mine" / "pins").iterdir()  # they are read, and not passed over
+    sets = json.loads(pinned.read_text("utf-8"))
+    sets["daily"]["peak"] *= 1.01
+    pinned.write_text(json.dumps(sets), "utf-8")
+    assert main(check) == 1
+
+
+@from_the_third
+@pytest.mark.released_notebook
+def test_a_portuguese_copy_runs_to_its_end_in_portuguese(in_release, tmp_path):
+    in_release("-m", "epikit", "lab", str(tmp_path), "--lang", "pt", "--copy-only")
+    notebook = course.execute(course.read(next(tmp_path.glob("01_*.ipynb"))))
+    rows = course.ledger_rows(notebook)
+    assert rows and not list(filter(report.changed, rows)) and not warnings_in(notebook)
+    assert course.ledger_shown(notebook)["language"] == "pt"
+
+
+@from_the_third
+@pytest.mark.browser
+def test_answers_saved_on_the_site_come_back(in_release, chromium, tmp_path):
+    """The release's page stores them, and today's page takes its place."""
+    address, page = tmp_path / "page.html", chromium.new_page()
+    code = """from epikit.exercises.checker import keys_of
+from scripts.site import exercises, theme
+keys = keys_of("start-here")
+print(f"<meta charset=utf-8><script>{theme.script()}</script>")
+print(*(exercises.exercise(name, key, "00_start_here.ipynb") for name, key in keys.items()))
+print(exercises.tally("start-here", keys))"""
+    address.write_bytes(in_release("-c", code, PYTHONUTF8="1"))
+    page.goto(address.as_uri())
+    answer(page, 1, "220")
+    page.get_by_role("group", name="exercise 4").get_by_role("button", name="same").click()
+
+    address.write_text(bare_page("en"), "utf-8")
+    page.reload()
+    expect(status(page, "euler-step")).to_contain_text("✓ Right")
+    expect(page.get_by_role("button", pressed=True)).to_have_text(["same"])
+    page.context.close()
 
 
 def test_the_cache_is_looked_for_in_the_same_place_under_the_same_names(

@@ -13,18 +13,23 @@ NO_STORAGE = "Object.defineProperty(window, 'localStorage', {get() { throw new E
 FIRST = course.notebooks()[0]
 
 
+def bare_page(language, first=""):
+    """Notebook 0's exercises. The script `first` runs before the site's own."""
+    with speaking(language):
+        keys = keys_of("start-here")
+        parts = [exercises.exercise(name, key, FIRST.name) for name, key in keys.items()]
+        parts.append(exercises.tally("start-here", keys))
+    head = f"<meta charset=utf-8><script>{first}</script><script>{theme.script()}</script>"
+    return head + "".join(parts)
+
+
 @pytest.fixture
 def visit(chromium, tmp_path):
     page, errors = chromium.new_page(), []
     page.on("pageerror", lambda error: errors.append(error))
 
     def visit(language="en", first=""):
-        with speaking(language):
-            keys = keys_of("start-here")
-            parts = [exercises.exercise(name, key, FIRST.name) for name, key in keys.items()]
-            parts.append(exercises.tally("start-here", keys))
-        head = f"<meta charset=utf-8><script>{first}</script><script>{theme.script()}</script>"
-        (file := tmp_path / f"{language}.html").write_text(head + "".join(parts), "utf-8")
+        (file := tmp_path / f"{language}.html").write_text(bare_page(language, first), "utf-8")
         page.goto(file.as_uri())
         return page
 
