@@ -2,13 +2,14 @@
 
 import sys
 import time
+from pathlib import Path
 
 import nbformat
 
 from epikit.cli import course
 from epikit.data import download
+from epikit.figures.display import WIDGET
 
-WIDGET = "application/vnd.jupyter.widget-view+json"
 KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"}
 
 
@@ -25,14 +26,21 @@ def as_stored(notebook: nbformat.NotebookNode) -> nbformat.NotebookNode:
     return notebook
 
 
-def main(starts: list[str]) -> None:
-    chosen = [path for path in course.notebooks() if path.name.startswith(tuple(starts) or "")]
-    if not chosen:
+def chosen(starts: list[str]) -> list[Path]:
+    """The notebooks whose names start so, or else all. Stops if one lacks its daily series."""
+    paths = [path for path in course.notebooks() if path.name.startswith(tuple(starts) or "")]
+    if not paths:
         sys.exit(f"No notebook's name starts with {' or '.join(starts)}.")
-    for path in chosen:
-        notebook, began = course.read(path), time.perf_counter()
-        if notebook.metadata.get("epikit", {}).get("daily_series") and not download.available():
+    for path in paths:
+        daily = course.read(path).metadata.get("epikit", {}).get("daily_series")
+        if daily and not download.available():
             sys.exit(f"{path.name} stores outputs from the daily series. Run `epikit data` first.")
+    return paths
+
+
+def main(starts: list[str]) -> None:
+    for path in chosen(starts):
+        notebook, began = course.read(path), time.perf_counter()
         nbformat.write(as_stored(course.execute(notebook)), path)
         print(f"{path.name}: {time.perf_counter() - began:.1f} s")
 

@@ -8,7 +8,7 @@ import shutil
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -32,8 +32,10 @@ APPS = {"lab": "lab/tree/{}?reset&", "notebook": "notebooks/{}?"}
 
 
 @contextmanager
-def server(folder: Path, theme: str = "JupyterLab Light") -> Iterator[Callable[..., str]]:
-    """Serve `folder` with settings of its own.
+def server(
+    folder: Path, theme: str = "JupyterLab Light", module: Sequence[str] = ("jupyterlab",)
+) -> Iterator[Callable[..., str]]:
+    """Serve `folder` with settings of its own, by running `module`. It writes to .jupyter/log.
 
     Yields a function from a file's name, and a key of `APPS` if not "lab", to its URL.
     """
@@ -55,7 +57,7 @@ def server(folder: Path, theme: str = "JupyterLab Light") -> Iterator[Callable[.
     options += ["--LabApp.extension_manager=readonly", "--LabApp.news_url=None"]
     options += ["--JupyterNotebookApp.expose_app_in_browser=True"]
     with (home / "log").open("w") as log:
-        command = [sys.executable, "-m", "jupyterlab", *options]
+        command = [sys.executable, "-m", *module, *options]
         process = subprocess.Popen(command, cwd=folder, env=environment, stdout=log, stderr=log)
     try:
         for _ in range(1200):

@@ -15,6 +15,7 @@ from epikit.casefiles.series import Totals, running_totals
 from epikit.casefiles.sources import sources
 from epikit.casefiles.text import clean, quote
 from epikit.casefiles.timeline import Timeline, by_date
+from epikit.interrupts import interruptible
 from epikit.locales import tr
 
 
@@ -89,6 +90,7 @@ def read_cases(
     return frame
 
 
+@interruptible
 def read_file(
     path: Any,
     place: str | int | None = None,
@@ -152,6 +154,7 @@ def read_file(
     return CaseFile(totals.frame, timeline.reports)
 
 
+@interruptible
 def places(
     path: Any,
     *,

@@ -20,6 +20,7 @@ from epikit.city.study import Study
 from epikit.figures.display import png, show
 from epikit.figures.plots import panels
 from epikit.figures.style import WIDTH
+from epikit.interrupts import interruptible
 from epikit.locales import later, local, term, tr
 from epikit.locales.tables import shown
 from epikit.locales.text import plain
@@ -46,6 +47,7 @@ class CityForm:
 
     study: Study | None
 
+    @interruptible
     def __init__(self) -> None:
         self._example = EXAMPLE | {"population": f"{local(EXAMPLE_POPULATION):,}"}
         self.controls = make_controls(self._example)

@@ -102,4 +102,5 @@ def main(arguments: list[str] | None = None) -> int:
         print(f"epikit: {error}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
+        print("\nepikit: interrupted.", file=sys.stderr)
         return 130

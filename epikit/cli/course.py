@@ -1,9 +1,11 @@
 """The notebooks as files: where they are, how to copy them, and how to execute them."""
 
+import asyncio
 import os
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Coroutine
+from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 from typing import Any
 
@@ -99,9 +101,48 @@ def execute(
         client.store_widget_state = False
         client.comm_open_handlers = {}  # the stand-in for an Output widget needs that state
         client.coalesce_streams = True
-        if folder is None:  # it leaves no file worth closing, and Python takes a second to end
-            client.shutdown_kernel = "immediate"
-        return client.execute(cwd=str(folder or private), env=environment(), cleanup_kc=True)
+        # In an empty folder it leaves no file worth closing, and Python takes a second to end.
+        run_to_its_end(every_cell(client, manager, folder or Path(private), gently=bool(folder)))
+    return notebook
+
+
+async def every_cell(
+    client: NotebookClient, manager: AsyncKernelManager, folder: Path, gently: bool
+) -> None:
+    """The kernel is killed, unless it reaches the end and is to be stopped `gently`."""
+    kill = True
+    try:
+        await client.async_execute(cwd=str(folder), env=environment(), cleanup_kc=False)
+        kill = not gently
+    finally:
+        if client.kc is not None:
+            client.kc.stop_channels()
+        if manager.has_kernel:
+            await manager.shutdown_kernel(now=kill)
+
+
+def run_to_its_end(work: Coroutine[Any, Any, None]) -> None:
+    """On a selector loop, since pyzmq needs `add_reader` and Windows's usual loop has none.
+
+    The loop has a thread of its own. On the main one, nbclient would take Ctrl-C for itself, and
+    report that the kernel had died.
+    """
+    loop = asyncio.SelectorEventLoop()
+    task = loop.create_task(work)
+
+    def run() -> None:
+        with asyncio.Runner(loop_factory=lambda: loop):  # which clears up after it
+            loop.run_until_complete(task)
+
+    with ThreadPoolExecutor(1) as thread:
+        running = thread.submit(run)
+        try:
+            while not wait([running], timeout=0.2).done:  # an endless wait is deaf on Windows
+                pass
+        finally:
+            if not running.done():
+                loop.call_soon_threadsafe(task.cancel)
+    running.result()
 
 
 def outputs(notebook: NotebookNode) -> list[NotebookNode]:

@@ -1,10 +1,11 @@
 """`epikit lab`: copy the notebooks, and open JupyterLab on them."""
 
 import os
-import signal
-import subprocess
-import sys
+from contextlib import suppress
 from pathlib import Path
+
+from jupyter_core.application import NoStart
+from traitlets.config import Config
 
 from epikit.cli import course
 from epikit.locales import ENGLISH, language, tr
@@ -31,12 +32,28 @@ def lab(folder: Path, solutions: bool, copy_only: bool, rest: list[str]) -> int:
             ),
             flush=True,
         )
-    if copy_only:
-        return 0
-    first = f"--LabApp.default_url=/lab/tree/{min(copied + kept)}"
-    root = f"--ServerApp.root_dir={folder.resolve()}"
-    line = [sys.executable, "-m", "jupyterlab", root, first, *rest]
-    if sys.platform == "win32":
-        signal.signal(signal.SIGINT, lambda *_: None)  # or Ctrl-C would kill it before it asks
-        return subprocess.call(line, env=course.environment())
-    os.execve(sys.executable, line, course.environment())  # JupyterLab handles Ctrl-C itself
+    if not copy_only:
+        serve(folder, min(copied + kept), rest)
+    return 0
+
+
+def serve(folder: Path, first: str, options: list[str]) -> None:
+    """Run JupyterLab until it is stopped. The user's own options and settings outrank ours."""
+    from jupyterlab.labapp import LabApp
+
+    os.environ.update(course.environment())
+    quiet = Config()
+    quiet.Application.log_level = "ERROR"
+    quiet.MappingKernelManager.transport_encryption = "auto"  # or each new kernel warns
+    place = [f"--ServerApp.root_dir={folder.resolve()}", f"--LabApp.default_url=/lab/tree/{first}"]
+    server = LabApp.initialize_server([*place, *options], config=quiet)
+
+    def say_how_to_leave() -> None:
+        identity = server.identity_provider
+        if not (identity.token and identity.token_generated):  # or JupyterLab gives the address
+            print(server.display_url)
+        print(tr("Keep this window open while you work. To stop, press Ctrl-C twice."), flush=True)
+
+    server.io_loop.add_callback(say_how_to_leave)
+    with suppress(NoStart):  # as after --generate-config
+        server.start()

@@ -9,6 +9,7 @@ from pathlib import Path
 import pooch
 from tqdm import tqdm
 
+from epikit.interrupts import interruptible
 from epikit.locales import tr
 
 _GITHUB = "https://raw.githubusercontent.com/"
@@ -64,6 +65,7 @@ class Unavailable(ValueError):
     """A file is not on this computer and cannot be downloaded now."""
 
 
+@interruptible
 def fetch(name: str, *, download: bool = True) -> Path:
     """The path of one file, with its hash checked. Downloads it if need be, and if allowed."""
     if name not in _FILES:

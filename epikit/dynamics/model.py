@@ -15,6 +15,7 @@ from epikit.dynamics.guards.checks import by_name
 from epikit.dynamics.results import Run
 from epikit.dynamics.solvers import promise, sampling
 from epikit.dynamics.structure import Structure
+from epikit.interrupts import interruptible
 from epikit.locales import later, tr
 
 if TYPE_CHECKING:
@@ -83,6 +84,7 @@ class Model(Declaration):
         alt = alt or tr("Flow diagram. {listed}.", listed=listed)
         return draw(boxes, notation.arrows(sketch), places, shorter, alt, sketch.legend())
 
+    @interruptible
     def stratify(
         self, sizes: Mapping[Any, float], contacts: Any, vary: Iterable[Name] = ()
     ) -> Model:
@@ -132,6 +134,7 @@ class Model(Declaration):
         model.structure = structure
         return model
 
+    @interruptible
     def next_generation(
         self, infected: Iterable[Name], disease_free: Mapping[Name, Any]
     ) -> tuple[sp.Matrix, sp.Matrix]:
@@ -144,6 +147,7 @@ class Model(Declaration):
         F, V = generations.next_generation(self, infected, disease_free)
         return sp.Matrix(F), sp.Matrix(V)
 
+    @interruptible
     def reproduction_number(
         self,
         infected: Iterable[Name],
@@ -158,6 +162,7 @@ class Model(Declaration):
         F, V = generations.next_generation(self, infected, disease_free)
         return reproduction.reproduction_number(F, V).xreplace(values)
 
+    @interruptible
     def equilibrium(
         self, initial: Mapping[Name, Any], parameters: Mapping[Name, Any]
     ) -> equilibria.Equilibrium:
@@ -169,6 +174,7 @@ class Model(Declaration):
         """
         return equilibria.equilibrium(self, initial, parameters)
 
+    @interruptible
     def simulate(
         self,
         initial: Mapping[Name, Any],
@@ -198,6 +204,7 @@ class Model(Declaration):
         contact_guards.warn_of_wrong_sizes(self, initial)
         return run
 
+    @interruptible
     def sample(
         self,
         initial: Mapping[Name, Any],

@@ -14,9 +14,20 @@ from matplotlib.ticker import ScalarFormatter
 from PIL import Image
 
 from epikit.figures.axes import NUMBERS
-from epikit.locales import ENGLISH, language
+from epikit.interrupts import interruptible
+from epikit.locales import ENGLISH, language, tr
 
 EXACT = 64  # colours: the lines, fills and text. The rest are the soft edges between them.
+WIDGET = "application/vnd.jupyter.widget-view+json"
+# Of one output's forms JupyterLab prefers the widget, even when its kernel is gone and it can only
+# say "model not found". So there the picture, a line about it and the widget are three outputs.
+# This shows the widget if it has drawn anything, and otherwise the other two.
+OUTPUT, DRAWN = ".jp-OutputArea-child", ".widget-container"
+ONE_OR_THE_OTHER = f"""<style>
+{OUTPUT}:has(+ * .epikit-saved):has(+ * + * {DRAWN}),
+{OUTPUT}:has(.epikit-saved):has(+ * {DRAWN}),
+{OUTPUT}:has(.epikit-saved) + :not(:has({DRAWN})) {{ display: none; }}
+</style>"""
 
 
 def png(canvas: FigureCanvasAgg) -> bytes:
@@ -49,14 +60,32 @@ def show(picture: bytes, alt: str, width: float, widget: Any = None) -> None:
     """Put a picture and its description in the notebook; or `widget`, wherever widgets run."""
     from IPython.display import display
 
-    bundle: dict[str, Any] = {"image/png": base64.b64encode(picture).decode(), "text/plain": alt}
-    if widget is not None:
-        view = {"version_major": 2, "version_minor": 0, "model_id": widget.model_id}
-        bundle["application/vnd.jupyter.widget-view+json"] = view
-    display(bundle, metadata={"image/png": {"alt": alt, "width": round(width)}}, raw=True)
+    still = {"image/png": base64.b64encode(picture).decode(), "text/plain": alt}
+    about = {"image/png": {"alt": alt, "width": round(width)}}
     # JupyterLab drops an image's alt text, so screen readers get it as a paragraph out of sight.
     unseen = "position:absolute;width:1px;height:1px;overflow:hidden;margin:0"
-    display({"text/html": f'<p class="alt" style="{unseen}">{html.escape(alt)}</p>'}, raw=True)
+    words = f'<p class="alt" style="{unseen}">{html.escape(alt)}</p>'
+    live = {}
+    if widget is not None:
+        live[WIDGET] = {"version_major": 2, "version_minor": 0, "model_id": widget.model_id}
+    if live and asked_by_jupyterlab():
+        line = tr(
+            "This is a saved picture. For its sliders and buttons, choose Run ▸ Run All Cells."
+        )
+        words += f'<p class="epikit-saved">{html.escape(line)}</p>{ONE_OR_THE_OTHER}'
+        display(still, metadata=about, raw=True)
+        display({"text/html": words}, {"text/plain": ""} | live, raw=True)
+    else:
+        display(still | live, metadata=about, raw=True)
+        display({"text/html": words}, raw=True)
+
+
+def asked_by_jupyterlab() -> bool:
+    """JupyterLab and Notebook 7 send `deletedCells` with each cell that they run."""
+    from IPython import get_ipython
+
+    kernel = getattr(get_ipython(), "kernel", None)
+    return kernel is not None and "deletedCells" in kernel.get_parent().get("metadata", {})
 
 
 class Chart(Figure):
@@ -69,6 +98,7 @@ class Chart(Figure):
     def _ipython_display_(self) -> None:
         self.show_instead_of(None, self.alt)
 
+    @interruptible
     def show_instead_of(self, widget: Any, alt: str) -> None:
         """Show `widget` wherever widgets run, and this figure everywhere else."""
         if language() != ENGLISH:  # for any axis that a notebook has added, such as a colour bar

@@ -37,6 +37,7 @@ def walk(
         nonlocal state
         moves = [(emcee.moves.MHMove(mixture.propose), 1 - local), (emcee.moves.DEMove(), local)]
         sampler = emcee.EnsembleSampler(*near.shape, log_density, moves=moves, vectorize=True)
+        sampler.log_prob_fn = log_density  # emcee's wrapper prints every walker at an interrupt
         state = sampler.run_mcmc(state, steps, skip_initial_state_check=True)
         return sampler.get_chain()
 
@@ -86,3 +87,14 @@ def effective_draws(chain: np.ndarray) -> np.ndarray:
         memory = 1 + 2 * correlation[np.minimum.accumulate(correlation) > 0].sum()
         worth.append(steps * walkers / memory if covariance[0] else 1)
     return np.array(worth)
+
+
+def quantile(draws: np.ndarray, share: float, effective: float) -> tuple[float, float]:
+    """A quantile and its Monte Carlo error.
+
+    The share of the draws that lie below the true quantile has a binomial error. So we see how
+    far the quantile moves as the share moves by that much.
+    """
+    wobble = np.sqrt(share * (1 - share) / effective)
+    low, middle, high = np.quantile(draws, np.clip([share - wobble, share, share + wobble], 0, 1))
+    return float(middle), float(high - low) / 2

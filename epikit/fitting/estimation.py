@@ -16,11 +16,13 @@ from epikit.fitting.result import Fit
 from epikit.fitting.search import search
 from epikit.fitting.series import read_streams
 from epikit.fitting.unknowns import Arithmetic
+from epikit.interrupts import interruptible
 
 Curve = Name | tuple[Name | None, Name | None]
 Share = float | Arithmetic
 
 
+@interruptible
 def fit(
     model: Model,
     observed: pd.Series | pd.DataFrame | Mapping[Any, pd.Series],

@@ -16,6 +16,7 @@ from epikit.fitting.observed import DAYS_COVERED
 from epikit.fitting.problem import Problem
 from epikit.fitting.series import by_series
 from epikit.fitting.streams import Stream, about
+from epikit.interrupts import interruptible
 from epikit.locales import tr
 
 Counts = str | Mapping[Any, str] | None
@@ -39,6 +40,7 @@ class Forecaster:
     ) -> list[Outlook]:
         raise NotImplementedError
 
+    @interruptible
     def forecast(
         self,
         days: Any = None,
@@ -60,6 +62,7 @@ class Forecaster:
             tables.append(pd.DataFrame({"best": best, "low": low, "high": high}))
         return self._joined(tables, counts)
 
+    @interruptible
     def quantiles(
         self,
         levels: Any,

@@ -14,6 +14,7 @@ from scipy import special
 from epikit.dynamics.guards.checks import MAX_DAYS, whole
 from epikit.fitting.diagnosis import FitWarning
 from epikit.fitting.triangle import LONGEST_DELAY, Triangle
+from epikit.interrupts import interruptible
 from epikit.locales import tr
 
 USUAL_DELAY = 182  # days; the longest that is corrected for, unless `max_delay` says otherwise
@@ -25,6 +26,7 @@ FEWEST = {1: 21, 7: 6}  # with fewer errors than this there is no band
 SETTLED = 0.5  # the share of a nowcast's missing cases that must be due before it is judged
 
 
+@interruptible
 def nowcast(reports: pd.DataFrame, as_of: Any = None, max_delay: int | None = None) -> pd.DataFrame:
     """The cases `seen` so far, the `best` estimate of their final count, and a 95% band for it.
 

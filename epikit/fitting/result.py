@@ -21,6 +21,7 @@ from epikit.fitting.profiles import Profile
 from epikit.fitting.search import Found
 from epikit.fitting.streams import METHODS, Stream, about, check_choice
 from epikit.fitting.unknowns import with_values
+from epikit.interrupts import interruptible
 from epikit.locales import tr
 
 if TYPE_CHECKING:
@@ -59,6 +60,7 @@ class Fit(Forecaster, Printed):
         labels = [stream.label for stream in self._problem.streams]
         return values[0] if labels[0] is None else dict(zip(labels, values, strict=True))
 
+    @interruptible
     def table(
         self,
         *,
@@ -91,6 +93,7 @@ class Fit(Forecaster, Printed):
             low, high = np.minimum(low, least), np.maximum(high, most)
         return self.estimates.to_frame().assign(low=low, high=high)
 
+    @interruptible
     def profile(self, name: Name, values: Any = None) -> pd.Series:
         """The log-likelihood that is lost when one unknown is held at each of `values`.
 
@@ -118,6 +121,7 @@ class Fit(Forecaster, Printed):
         lost = [profile(value) / 2 for value in values]
         return pd.Series(lost, pd.Index(values, name=names[i]), name="log-likelihood lost")
 
+    @interruptible
     def posterior(
         self,
         *,

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from epikit.dynamics.guards.checks import known_name
+from epikit.interrupts import interruptible
 from epikit.locales import language, later, tr
 from epikit.replication import claims, mistakes, pins, readings, report, revisions, rows, verdicts
 from epikit.replication.report import NO_DATA, NOT_COMPUTED, Row
@@ -67,6 +68,7 @@ class Ledger:
             self._behind |= single
             self._fitted |= set(single) if fitted else set()
 
+    @interruptible
     def readings(self, compute: Callable[..., Mapping[str, Any]] | None = None) -> pd.DataFrame:
         """Run every reading, and enter the results. Returns them, with a row a reading.
 

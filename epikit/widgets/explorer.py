@@ -16,6 +16,7 @@ from epikit.dynamics.results import Run
 from epikit.figures.curves import describe as alt_text
 from epikit.figures.export import to_csv
 from epikit.figures.plots import Plot
+from epikit.interrupts import interruptible
 from epikit.locales import tr
 from epikit.widgets import browser
 from epikit.widgets.controls import Choice, Slider, allowed, describe, position
@@ -27,6 +28,7 @@ from epikit.widgets.scenes import scene
 Source = Experiment | Pick | list[Experiment] | Callable[..., Plot | Run]
 
 
+@interruptible
 def explore(
     function: Source,
     controls: Mapping[Name, Slider | Choice],

@@ -11,8 +11,8 @@ from nbformat.v4 import new_markdown_cell
 
 from epikit.cli import course, editions
 from epikit.exercises.checker import folded, keys_of
+from epikit.figures.display import WIDGET
 from epikit.locales import later, tr
-from scripts.refresh import WIDGET
 from scripts.site import exercises
 
 HOW_TO_RUN = r"(?m)^.*(▸|Shift\+Enter).*"  # a paragraph, in any language

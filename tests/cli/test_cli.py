@@ -1,15 +1,11 @@
 """The `epikit` command, but for `check` and `grade`, which have files of their own."""
 
 import re
-import signal
-import subprocess
-import sys
-from types import SimpleNamespace
 
 import pytest
 
 from epikit import __version__
-from epikit.cli import course, lab, main
+from epikit.cli import course, main
 from tests.notebooks.parts import tagged
 
 FIRST = "01_duarte_kock_seir.ipynb"
@@ -46,17 +42,3 @@ def test_data_says_why_it_cannot_download(tmp_path, monkeypatch, capsys):
     monkeypatch.setenv("EPIKIT_CACHE", str(tmp_path))
     assert main(["data"]) == 2
     assert "EPIKIT_OFFLINE" in capsys.readouterr().err
-
-
-def test_on_windows_ctrl_c_is_left_to_jupyterlab(tmp_path, monkeypatch):
-    def jupyterlab(*_, **__):
-        signal.raise_signal(signal.SIGINT)
-        return 0
-
-    monkeypatch.setattr(lab, "sys", SimpleNamespace(platform="win32", executable=sys.executable))
-    monkeypatch.setattr(subprocess, "call", jupyterlab)
-    before = signal.getsignal(signal.SIGINT)
-    try:
-        assert main(["lab", str(tmp_path)]) == 0
-    finally:
-        signal.signal(signal.SIGINT, before)

@@ -159,7 +159,7 @@ def solve(
                 elapsed,
                 full_output=True,
                 rtol=tolerance,
-                atol=floors,
+                atol=np.asarray(floors),  # an interrupt as odeint reads a list becomes its error
                 **options,
                 **attempt,
             )
