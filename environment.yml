@@ -17,7 +17,7 @@ dependencies:
   - nbformat>=5.10
   - nbval>=0.11
   - numpy>=2.0
-  - pandas>=2.2
+  - pandas>=2.2.2
   - pillow>=10.0
   - pooch>=1.8
   - scipy>=1.15

@@ -6,6 +6,7 @@ python3 run.py test       run the tests; with --all, those in browsers too
 python3 run.py check      re-execute the paper notebooks and print the ledger
 python3 run.py data       download the daily series
 python3 run.py refresh    run the notebooks and store their outputs
+python3 run.py seeds      run them with other seeds, and store their Monte Carlo errors
 python3 run.py readings   compute and store the slow grids of readings
 python3 run.py pins       renew the pins on our own values
 python3 run.py translations   update the catalogs, and list what needs translating
@@ -26,6 +27,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = str(VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
+TESTED = ROOT / "binder" / "constraints.txt"
 STAMP, UNFINISHED = VENV / "epikit-installed", VENV / "epikit-unfinished"
 COMMANDS = {
     "lab": ["epikit", "lab", str(ROOT / "notebooks")],
@@ -33,6 +35,7 @@ COMMANDS = {
     "check": ["epikit", "check"],
     "data": ["epikit", "data"],
     "refresh": ["scripts.refresh"],
+    "seeds": ["scripts.seeds"],
     "readings": ["scripts.readings"],
     "pins": ["scripts.pins"],
     "translations": ["scripts.translations"],
@@ -50,16 +53,28 @@ def tr(message: str) -> str:
     return json.loads(found[1]) if found else message
 
 
-def succeeds(*command: str) -> bool:
+def succeeds(*command: str, quietly: bool = False) -> bool:
     try:
-        return subprocess.call(command, cwd=ROOT) == 0
+        return subprocess.run(command, cwd=ROOT, capture_output=quietly).returncode == 0
     except OSError:
         return False
 
 
+def pip_installs(extras: str) -> bool:
+    """The tested versions, if each has a build for this Python and system; or else the newest."""
+    pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    pip += ["--editable", f".[{extras}]"]
+    if succeeds(*pip, "--constraint", str(TESTED), "--only-binary=:all:", quietly=True):
+        return True
+    notice = tr("The tested versions do not install with this Python, so we take the newest.")
+    print(notice, file=sys.stderr)
+    return succeeds(*pip, "--prefer-binary")
+
+
 def install(extras: str) -> None:
-    """Install, unless this folder's present pyproject.toml is installed already."""
-    digest = hashlib.sha256(bytes(ROOT) + (ROOT / "pyproject.toml").read_bytes()).hexdigest()
+    """Install, unless this folder's present dependencies are installed already."""
+    wanted = bytes(ROOT) + (ROOT / "pyproject.toml").read_bytes() + TESTED.read_bytes()
+    digest = hashlib.sha256(wanted).hexdigest()
     usable = not UNFINISHED.exists() and succeeds(PYTHON, "-c", "import pip")
     if usable and STAMP.exists() and STAMP.read_text().startswith(f"{digest} {extras}"):
         return
@@ -70,8 +85,7 @@ def install(extras: str) -> None:
     UNFINISHED.touch()
     if not usable and not succeeds(getattr(sys, "_base_executable", ""), "-m", "venv", str(VENV)):
         sys.exit(tr("Could not make .venv. On Debian or Ubuntu, install python3-venv first."))
-    pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    if not succeeds(*pip, "--editable", f".[{extras}]"):
+    if not pip_installs(extras):
         if usable:  # pip stopped by itself, so what was installed before is still whole
             UNFINISHED.unlink()
         sys.exit(tr("The install failed; pip says why above. Check the network, and try again."))

@@ -81,7 +81,8 @@ def find_programs(scratch: Path) -> Path:
 
 def build_environment(prefix: Path) -> Path:
     files = [ROOT / "binder/environment.yml", ROOT / "hub/environment.yml"]
-    wanted, stamp = "".join(file.read_text() for file in files), prefix / "epikit-built-from"
+    versions, stamp = ROOT / "binder/constraints.txt", prefix / "epikit-built-from"
+    wanted = "".join(file.read_text() for file in [*files, versions])
     if not stamp.exists() or stamp.read_text() != wanted:
         if not shutil.which("micromamba"):
             raise Skipped("it needs micromamba, or the environment of docs/hub.md on PATH")
@@ -89,6 +90,9 @@ def build_environment(prefix: Path) -> Path:
             verb = "install" if (prefix / "conda-meta").is_dir() else "create"
             line = ["micromamba", verb, "--quiet", "--yes", f"--prefix={prefix}", f"--file={file}"]
             subprocess.run([*line, "--override-channels", "--channel=conda-forge"], check=True)
+        pip = [str(prefix / "bin/python"), "-m", "pip", "--quiet"]
+        subprocess.run([*pip, "install", f"--constraint={versions}", str(ROOT)], check=True)
+        subprocess.run([*pip, "uninstall", "--yes", "epikit-notebooks"], check=True)  # it is copied
         stamp.write_text(wanted)
     return prefix / "bin"
 

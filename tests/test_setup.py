@@ -32,11 +32,26 @@ def conda_file(name):
     return python, packages
 
 
-def test_the_three_lists_of_dependencies_agree():
+def test_conda_and_pip_get_the_same_dependencies():
     wanted = {*PROJECT["dependencies"], "pip"}
     any_python = f"python{PROJECT['requires-python']}"
     assert conda_file("environment.yml") == (any_python, wanted | {"--editable ."})
-    assert conda_file("binder/environment.yml") == ("python=3.12", wanted)
+
+
+def test_each_dependency_has_one_tested_version_within_its_range():
+    text = (ROOT / "binder/constraints.txt").read_text()
+    lines = [line.partition(" ;")[0] for line in text.splitlines() if not line.startswith("#")]
+    tested = dict(line.split("==") for line in lines)
+    assert len(tested) == len(lines) and "://" not in text
+    extras = [each for extra in PROJECT["optional-dependencies"].values() for each in extra]
+    for wanted in map(Requirement, PROJECT["dependencies"] + extras):
+        assert tested[wanted.name] in wanted.specifier, f"{wanted}: run .ci/renew"
+
+
+def test_binder_installs_the_tested_versions_and_no_others():
+    assert conda_file("binder/environment.yml") == ("python=3.12", {"pip"})
+    (install,) = re.findall("pip install.*", (ROOT / "binder/postBuild").read_text())
+    assert "--constraint binder/constraints.txt ." in install
 
 
 def test_no_floor_is_above_what_colab_has():
@@ -75,17 +90,21 @@ def run(tmp_path):
     """run.py in an empty checkout. `run.calls` lists the steps that it asks venv and pip for."""
     (tmp_path / "run.py").write_bytes((ROOT / "run.py").read_bytes())
     (tmp_path / "pyproject.toml").write_text("one")
+    (tmp_path / "binder").mkdir()
+    (tmp_path / "binder/constraints.txt").write_text("one")
     spec = importlib.util.spec_from_file_location("run", tmp_path / "run.py")
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
-    module.calls, module.pip = [], lambda: True
+    module.calls, module.pip = [], lambda versions: True
 
-    def succeeds(python, flag, name, *rest):
+    def succeeds(python, flag, name, *rest, quietly=False):
         if flag == "-c":
             return (module.VENV / "made").exists()
+        if name == "pip":
+            name = "tested" if str(module.TESTED) in rest else "newest"
         module.calls.append(name)
         (module.VENV / "made").touch()
-        return name == "venv" or module.pip()
+        return name == "venv" or module.pip(name)
 
     module.succeeds = succeeds
     return module
@@ -102,34 +121,47 @@ def test_each_command_of_run_exists_and_is_described(run):
 def test_run_installs_once_and_again_after_a_change(run):
     run.install("test,site")
     run.install("test")
-    assert run.calls == ["venv", "pip"]
+    assert run.calls == ["venv", "tested"]
     (run.ROOT / "pyproject.toml").write_text("two")
     run.install("test")
     run.install("test,site")
-    assert run.calls == ["venv", "pip", "pip", "pip"]
+    run.TESTED.write_text("two")
+    run.install("test")
+    assert run.calls == ["venv", *["tested"] * 4]
+
+
+def test_run_says_once_that_the_tested_versions_do_not_fit_and_takes_the_newest(run, capsys):
+    run.install("test")
+    assert "newest" not in capsys.readouterr().err
+    run.pip = lambda versions: versions == "newest"
+    run.install("test,site")
+    run.install("test,site")
+    assert run.calls == ["venv", "tested", "tested", "newest"]
+    _, notice = capsys.readouterr().err.splitlines()
+    assert "tested versions" in notice and "newest" in notice
 
 
 def test_run_starts_afresh_after_an_interrupted_install(run):
-    def interrupted():
+    def interrupted(versions):
         (run.VENV / "half a package").touch()
         raise KeyboardInterrupt
 
     run.pip = interrupted
     with pytest.raises(KeyboardInterrupt):
         run.install("test")
-    run.pip = lambda: True
+    run.pip = lambda versions: True
     run.install("test")
-    assert run.calls == ["venv", "pip", "venv", "pip"]
+    assert run.calls == ["venv", "tested", "venv", "tested"]
     assert not (run.VENV / "half a package").exists()
 
 
 def test_a_failed_extra_install_keeps_the_working_environment(run):
     run.install("test")
-    run.pip = lambda: False
+    run.pip = lambda versions: False
     with pytest.raises(SystemExit, match="install failed"):
         run.install("test,site")
     run.install("test")
-    assert run.calls == ["venv", "pip", "pip"]
+    assert run.calls == ["venv", "tested", "tested", "newest"]
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows has no exec")

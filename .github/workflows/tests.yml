@@ -29,7 +29,7 @@ jobs:
         with:
           python-version: "3.12"
           cache: pip
-          cache-dependency-path: pyproject.toml
+          cache-dependency-path: binder/constraints.txt
       - name: Download the daily series
         run: python run.py data
         continue-on-error: true # the tests that need them are then skipped

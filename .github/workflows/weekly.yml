@@ -1,4 +1,4 @@
-# Binder's and Colab's environments change with other people's releases, not with our commits.
+# The newest libraries, and Binder's and Colab's environments, change with other people's releases.
 name: Weekly
 
 on:
@@ -12,12 +12,13 @@ permissions:
 jobs:
   environments:
     runs-on: ubuntu-latest
-    timeout-minutes: 60
+    timeout-minutes: 90
     env:
       EPIKIT_CACHE: ${{ github.workspace }}/build/series
     steps:
       - uses: actions/checkout@v7
         with:
+          fetch-depth: 0 # tests/releases reads earlier releases from the history
           persist-credentials: false
       - uses: actions/setup-python@v7
         with:
@@ -26,5 +27,5 @@ jobs:
       - name: Download the daily series
         run: python run.py data && echo "EPIKIT_DATA=$EPIKIT_CACHE" >>"$GITHUB_ENV"
         continue-on-error: true # the notebooks then run on the quoted figures
-      - name: Try the course on Binder's and Colab's versions
+      - name: Try the course on the newest libraries, and on Binder's and Colab's
         run: .ci/weekly
