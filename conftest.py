@@ -10,11 +10,13 @@ from hypothesis import settings
 
 from epikit.cli import course
 from epikit.replication import claims
+from tests import reseed
 
 os.environ["EPIKIT_OFFLINE"] = "1"  # no test, and no kernel that a test starts, ever downloads
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests run side by side
 os.environ.update(course.environment())  # nbval and JupyterLab start kernels of their own
 
+pytest_plugins = ["epikit.replication.monte_carlo"]  # an install registers it too
 THOROUGH = ["browser", "released_notebook"]
 collect_ignore_glob = ["notebooks/*/*"]  # a student's copy of another edition
 
@@ -45,6 +47,12 @@ def chromium() -> Iterator[Any]:
 
 def pytest_addoption(parser: pytest.Parser) -> None:
     parser.addoption("--all", action="store_true", help=f"also run the tests marked {THOROUGH}")
+    parser.addoption("--other-seed", type=int, metavar="N", help="draw other random numbers")
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    if config.option.other_seed:
+        reseed.everywhere(config.option.other_seed)
 
 
 def left_out(config: pytest.Config) -> list[str]:

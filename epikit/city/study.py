@@ -272,6 +272,8 @@ class Study:
             else tr("{miss:.0%} too low", miss=abs(miss))
             for miss in score["new"]
         )
+        # The model's band comes from random draws, which settle about two digits of its score.
+        rounded = {name: float(f"{value:.2g}") for name, value in self.band_scores.items()}
         return score, (
             tr(
                 "Hold-out: the model's new count was {model}, and the naive forecast's {naive}. "
@@ -279,8 +281,8 @@ class Study:
                 "where lower is better. {note}",
                 model=model,
                 naive=naive,
-                model_score=self.band_scores["model"],
-                naive_score=self.band_scores["naive"],
+                model_score=rounded["model"],
+                naive_score=rounded["naive"],
                 note=score.attrs["note"],
             )
         )

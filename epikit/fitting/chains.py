@@ -55,7 +55,9 @@ def walk(
                 break
             mixing = (MIXED - 1) / max(apart - 1, 1e-9)
             show(tr("{draws:,.0f} effective draws", draws=worth), min(worth / effective, mixing))
-            if len(chain) >= patience and mixing < 0.25 and max_steps - steps > 2 * len(chain):
+            # A few walkers that stick in a tail which the copy lacks keep R-hat just too high.
+            poor_copy = mixing < 0.25 or (mixing < 1 and len(chain) >= 1.5 * patience)
+            if len(chain) >= patience and poor_copy and max_steps - steps > 2 * len(chain):
                 spread_out = chain[np.linspace(0, len(chain) - 1, 16).astype(int)]
                 mixture, local = Mixture(np.vstack(spread_out), rng), LOCAL[1]
                 chain, patience = chain[:0], 3 * patience

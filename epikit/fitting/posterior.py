@@ -16,9 +16,10 @@ from epikit.fitting.density import Density
 from epikit.fitting.diagnosis import AS_WIDE, listed, only_the_prior, spelt_out
 from epikit.fitting.forecasts import Forecaster, Outlook, generator, tails
 from epikit.fitting.intervals import Curvature
-from epikit.fitting.printing import Printed, with_intervals
+from epikit.fitting.printing import Printed, as_far_as_known
 from epikit.fitting.search import Found
 from epikit.fitting.streams import METHODS
+from epikit.interrupts import interruptible
 from epikit.locales import local, tr
 
 if TYPE_CHECKING:
@@ -82,6 +83,7 @@ class Posterior(Forecaster, Printed):
         columns |= {"effective draws": self._worth.astype(int), "R-hat": self._r_hat}
         return pd.DataFrame(columns)
 
+    @interruptible
     def run(
         self,
         days: Any = None,
@@ -190,11 +192,20 @@ class Posterior(Forecaster, Printed):
         return [summary]
 
     def _text(self) -> pd.DataFrame:
-        checks = {
-            "effective draws": [f"{local(worth):,.0f}" for worth in self._worth],
+        def quantiles(share: float) -> list[str]:
+            return [
+                as_far_as_known(*chains.quantile(self.draws[name].to_numpy(), share, worth))
+                for name, worth in zip(self.draws, self._worth, strict=True)
+            ]
+
+        intervals = zip(quantiles(0.025), quantiles(0.975), strict=True)
+        text = {
+            "estimate": quantiles(0.5),
+            tr("95% interval"): [low + tr(" to ") + high for low, high in intervals],
+            "effective draws": [as_far_as_known(worth, worth / 7) for worth in self._worth],
             "R-hat": [f"{local(ratio):.2f}" for ratio in self._r_hat],
         }
-        return with_intervals(self.table()).assign(**checks)
+        return pd.DataFrame(text, self.draws.columns)
 
 
 def _near_the_best(

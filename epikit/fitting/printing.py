@@ -1,6 +1,7 @@
 """How a fit or a posterior prints itself: a summary, a table, and what to beware of."""
 
 import html
+import math
 
 import pandas as pd
 
@@ -46,3 +47,11 @@ def with_intervals(table: pd.DataFrame) -> pd.DataFrame:
 
 def short(value: float) -> str:
     return format(local(value), ",.0f" if abs(value) >= 1000 else ".4g")
+
+
+def as_far_as_known(value: float, error: float) -> str:
+    """A random result, with one digit that its standard error may move, and no more."""
+    if not error:  # as when no walker has moved
+        return short(value)
+    places = -math.floor(math.log10(2 * error))
+    return f"{local(round(value, places)):,.{max(places, 0)}f}"

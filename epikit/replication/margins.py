@@ -18,7 +18,7 @@ def describe(claim: Claim, values: Sequence[Any], tolerance: Tolerance) -> dict[
     published = claim["published"]
     largest = max(verdicts.ends(published), key=lambda end: verdicts.margin(end, tolerance))
     relative = verdicts.margin(largest, tolerance) > tolerance.get("absolute", 0)
-    needed = [verdicts.distance(published, value) for value in values]
+    needed = [verdicts.distance(settled(published), settled(value)) for value in values]
     if relative:
         sizes = (abs(verdicts.nearest(published, value)) for value in values)
         needed = [share(gap, size) for gap, size in zip(needed, sizes, strict=True)]
@@ -26,6 +26,13 @@ def describe(claim: Claim, values: Sequence[Any], tolerance: Tolerance) -> dict[
     agreeing = sum(verdicts.agrees(published, value, tolerance) for value in values)
     found = turns(claim, needed, agreeing, least=0)
     return {"kind": form, "ours": tolerance.get(form, 0), "turns": found}
+
+
+def settled(value: Any) -> Any:
+    """To nine digits. A gap in later ones comes from the arithmetic, and differs by machine."""
+    if isinstance(value, list):
+        return [settled(end) for end in value]
+    return float(f"{value:.9g}") if isinstance(value, float) else value
 
 
 def share(gap: float, size: float) -> float:
@@ -37,10 +44,10 @@ def of_measure(claim: Claim, values: Sequence[Any]) -> dict[str, Any]:
     measure = claim["measure"]
     form, sign = ("at_most", 1) if "at_most" in measure else ("at_least", -1)
     numbers = [value for value in values if kind(value) is float]
-    settled = [-math.inf if value else math.inf for value in values if isinstance(value, bool)]
+    truths = [-math.inf if value else math.inf for value in values if isinstance(value, bool)]
     agreeing = sum(verdicts.outcome(claim, value) for value in values)
     least = 0 if form == "at_most" and min(numbers) >= 0 else -math.inf
-    found = turns(claim, [sign * number for number in numbers] + settled, agreeing, least)
+    found = turns(claim, [sign * number for number in numbers] + truths, agreeing, least)
     return {
         "kind": form,
         "ours": measure[form],

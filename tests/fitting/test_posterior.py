@@ -1,6 +1,7 @@
 """A posterior agrees with a published one and with quadrature, or says that it may not."""
 
 import pickle
+import re
 import subprocess
 import sys
 
@@ -11,8 +12,9 @@ from scipy import signal, stats
 
 from benchmarks.posteriors import IN_BED, PRIORS, SCATTER, infectious, school
 from epikit import Flow, Free, Model, fit
-from epikit.fitting import FitWarning
-from epikit.fitting.chains import effective_draws, r_hat
+from epikit.fitting import FitWarning, chains
+from epikit.fitting.chains import effective_draws, quantile, r_hat
+from epikit.fitting.printing import as_far_as_known
 from tests.fitting.test_fitting import NOISY, I, N, R, S, beta, fitted, gamma
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -125,3 +127,29 @@ assert not {"emcee", "scipy.stats"} & set(sys.modules)
 import epikit.fitting.posterior
 assert not {"matplotlib", "ipywidgets"} & set(sys.modules)"""
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_a_quantile_s_error_is_its_spread_over_many_samples():
+    samples = np.random.default_rng(0).exponential(size=(400, 2000))
+    for share in (0.025, 0.5, 0.975):
+        values, errors = np.array([quantile(sample, share, 2000) for sample in samples]).T
+        assert errors.mean() == pytest.approx(values.std(), rel=0.15)
+        assert values.mean() == pytest.approx(stats.expon.ppf(share), rel=0.03)
+
+
+def test_it_prints_no_digit_that_is_only_noise(posterior):
+    cases = [(1.73284, 0.0012), (0.5396, 0.008), (1234.5, 31), (0.0004, 0.02), (2.5, 0)]
+    assert [as_far_as_known(*case) for case in cases] == ["1.733", "0.54", "1,230", "0.00", "2.5"]
+    row = r"gamma +0\.5\d\d? +0\.4\d\d? to 0\.6\d\d? +\d,\d00 +1\.0\d"
+    assert re.search(row, repr(posterior))
+
+
+def test_a_copy_that_keeps_r_hat_just_too_high_is_made_again(monkeypatch):
+    """As when one walker sticks in a tail: more steps with the same copy would not free it."""
+    copies, usual = [], chains.Mixture
+    monkeypatch.setattr(chains, "Mixture", lambda *given: copies.append(1) or usual(*given))
+    monkeypatch.setattr(chains, "r_hat", lambda chain: r_hat(chain) if copies else np.r_[1.06])
+    rng = np.random.default_rng(0)
+    near = rng.normal(size=(256, 2))
+    chain = chains.walk(lambda x: -(x**2).sum(axis=1) / 2, near, 2000, 1000, rng)
+    assert len(copies) == 1 and len(chain) < 100

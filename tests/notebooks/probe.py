@@ -100,6 +100,10 @@ def probe(variables, number):
     assert explorers, "Give the notebook's explorer a name: explorer = explore(...)"
     for explorer in explorers.values():
         use(explorer)
+    check_results(variables, number)
+
+
+def check_results(variables, number):
     own = Path(__file__).parent / "probes" / f"{number}.py"
     if own.exists():
         runpy.run_path(str(own))["check"](SimpleNamespace(**variables))

@@ -10,6 +10,7 @@ A number that the prose itself makes up, as an exercise does, has a source such 
 import re
 
 from epikit.cli import course
+from epikit.replication.monte_carlo import KEY, RANDOM
 from tests.notebooks.parts import data_file, outputs
 
 PRECISE = r"\d{1,3}(?:,\d{3})+(?:\.\d+)?|\d+\.\d+"
@@ -22,9 +23,20 @@ def precise_numbers(cell):
     return [(number, bool(sign)) for number, sign in re.findall(rf"({PRECISE})(\\?%)?", text)]
 
 
+def at_its_ends(expected, side):
+    """A random output as another seed might give it, so that the prose must hold for that too."""
+    return RANDOM.sub(lambda found: f"{float(found[1]) + 3 * side * float(found[2]):f}", expected)
+
+
 def evidence(notebook):
     """All that a number may come from, as one text with single spaces."""
     texts = [o.get("text") or o.data.get("text/plain", "") for o in outputs(notebook)]
+    texts += [
+        at_its_ends(cell.metadata[KEY], side)
+        for cell in notebook.cells
+        if KEY in cell.metadata
+        for side in (-1, 1)
+    ]
     texts += [cell.source for cell in notebook.cells if cell.cell_type == "code"]
     texts += [
         f"{row['id']} {key} {row[key]}"

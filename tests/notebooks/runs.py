@@ -89,3 +89,17 @@ def english(path):
 def portuguese(path):
     first = "from tests.locales import seen as _seen\n_widgets = _seen.watch()"
     return SharedRun(path, "pt", first, {"texts": "_seen.report(_widgets, globals())"})
+
+
+def with_another_seed(path, seed):
+    """The executed notebook, and a sentence for each fault of its solutions and its probe."""
+    probe = "from tests.notebooks.probe import check_results as _check\n"
+    probe += f"_check(globals(), {path.name[:2]!r})"
+    first = f"from tests import reseed as _reseed\n_reseed.by({seed})"
+    run = SharedRun(path, ENGLISH, first, {"probe": probe})
+    found = parts.not_marked_right(run._notebook) + parts.warnings_in(run._notebook)
+    try:
+        run.check("probe")
+    except pytest.fail.Exception as failure:
+        found.append(str(failure))
+    return run._notebook, found

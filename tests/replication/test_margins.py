@@ -46,6 +46,7 @@ def test_the_verdict_holds_up_to_each_turn_and_changes_past_it(kind, extra):
             "margin is 10%. At 15%, the verdict would be “rep",
         ),
         ('published = 200; unit = "count"', 195, "Below 2.5%, the verdict would be “differs”"),
+        ('published = 0.3; unit = "count"', 0.1 + 0.2, "margin is 10%. No other would change"),
         ('published = 0; unit = "count"', 1, "margin is 0. At 1, "),
         ('published = [5, 9]; unit = "day"', 7, "margin is 1. No other would change"),
         ('published = 2020-08-01; unit = "day"', dt.date(2020, 8, 4), "At 3, "),

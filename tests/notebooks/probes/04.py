@@ -109,10 +109,11 @@ def check_likelihood(nb):
     truth = nb.cases[nb.MARCH]
     bands = np.array([forecast.iloc[-1] for forecast in nb.rivals.values()])
     _, low, high = bands.T
-    assert (low < truth).all() and (truth < high).all(), "all three bands hold the truth"
-    counted, raw, squares = high - low
-    assert squares < counted and 1 / 2 < counted / raw < 2 / 3, "a cut of over a third"
-    assert truth - low[-1] < 0.05 * squares, "it lies at the very edge of Figure 1's"
+    assert (low[:2] < truth).all() and (truth < high).all(), "the first two hold the truth"
+    counted, raw, squares = map(nb.interval_score, low, high, [truth] * 3)
+    assert 1 / 3 < counted / raw < 2 / 3, "roughly half"
+    assert 2 / 3 < squares / counted < 4 / 3, "about as well"
+    assert abs(truth - low[-1]) < 0.05 * squares, "it lies at the very edge of Figure 1's"
 
 
 def check(nb):

@@ -2,6 +2,7 @@ import numpy as np
 from scipy.special import lambertw
 
 from epikit.figures.curves import curves
+from epikit.replication.monte_carlo import DEVIATIONS
 from tests.notebooks.probe import options
 
 
@@ -35,7 +36,8 @@ def check(nb):
     at_once, gradually, half = (run.final_size() for run in nb.ways.values())
     assert abs(at_once - gradually) < 2 and at_once - half > 10
 
-    assert (abs(nb.found - nb.theory) < 2 * nb.error).all()
+    assert (abs(nb.found - nb.theory) < DEVIATIONS * nb.error).all()
+    assert 0 < nb.extinct.sum() < 40
     for k, one, five in [(1, 0.40, 0.01), (0.1, 0.86, 0.47)]:  # from a separate implementation
         assert (round(nb.extinction(k), 2), round(nb.extinction(k) ** 5, 2)) == (one, five)
 

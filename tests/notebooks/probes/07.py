@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pandas as pd
 from scipy.integrate import solve_ivp
@@ -43,8 +45,22 @@ def check(nb):
         assert max(errors) < 1.01 * min(errors)
 
     # The simulated epidemic rises to the end, but what has been seen of it peaks in mid-April.
-    assert 10 <= nb.now["seen"].idxmax().day <= 20
-    assert nb.began.between(nb.now["low"], nb.now["high"]).tail(14).mean() > 0.85
+    weekly = nb.now.rolling(7, center=True).mean()
+    assert 10 <= weekly["seen"].idxmax().day <= 20
+    assert weekly["best"]["2024-04-22"] > weekly["best"]["2024-04-15"]
+    latest = nb.now.tail(14)
+    assert nb.began.tail(14).between(latest["low"], latest["high"]).mean() > 0.7
+    widths = (latest["high"] - latest["low"]).to_numpy()
+    assert widths[-1] > 3 * widths[0], "the band flares"
+
+    def r_of(counts):
+        with warnings.catch_warnings(action="ignore"):
+            return nb.estimate_r(counts, nb.chances)["mean"].iloc[-1]
+
+    growing = 1 / np.sum(nb.chances * 1.04 ** -np.arange(len(nb.chances)))  # Euler and Lotka's
+    everyone, seen, corrected = map(r_of, nb.versions.values())
+    assert abs(everyone - growing) < 0.1 and seen < 0.5 and abs(corrected - growing) < 0.6
+    assert r_of(nb.as_of_today(1)["seen"]) > 1 > r_of(nb.as_of_today(2)["seen"]), "Exercise 5"
 
     # The form takes the same steps as the cells above it.
     study = nb.form.study

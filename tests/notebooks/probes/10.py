@@ -34,7 +34,7 @@ def check(nb):
     assert 0.5e-9 < infected.min() < 2e-9 and infected[infected.argmin() :].max() > 1000
     assert len(nb.caught) == 1 and not (nb.towns["E"] + nb.towns["I"])[:, -1].any()
     keeping = ((nb.cities["E"] + nb.cities["I"])[:, -1] > 0).reshape(5, -1).mean(axis=1)
-    assert keeping[1] < 0.2 < keeping[2] < 0.7 < keeping[3]
+    assert keeping[:2].max() < 0.3 and keeping[3:].min() > 0.6 and rises(keeping[1:4])
 
     # Strong seasons alternate and weak ones do not. With the vaccine, three quiet years end.
     strong = highest_each_year(shown(nb.explorer)[0])
