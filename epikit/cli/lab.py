@@ -5,6 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from jupyter_core.application import NoStart
+from tornado.ioloop import IOLoop
 from traitlets.config import Config
 
 from epikit.cli import course
@@ -46,7 +47,8 @@ def serve(folder: Path, first: str, options: list[str]) -> None:
     quiet.Application.log_level = "ERROR"
     quiet.MappingKernelManager.transport_encryption = "auto"  # or each new kernel warns
     place = [f"--ServerApp.root_dir={folder.resolve()}", f"--LabApp.default_url=/lab/tree/{first}"]
-    server = LabApp.initialize_server([*place, *options], config=quiet)
+    # Warnings show until the options have been read, so that one that is mistyped is named.
+    server = LabApp.initialize_server([*place, *options], config=quiet, log_level="WARN")
 
     def say_how_to_leave() -> None:
         identity = server.identity_provider
@@ -54,6 +56,6 @@ def serve(folder: Path, first: str, options: list[str]) -> None:
             print(server.display_url)
         print(tr("Keep this window open while you work. To stop, press Ctrl-C twice."), flush=True)
 
-    server.io_loop.add_callback(say_how_to_leave)
+    IOLoop.current().add_callback(say_how_to_leave)
     with suppress(NoStart):  # as after --generate-config
         server.start()

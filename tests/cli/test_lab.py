@@ -71,3 +71,8 @@ def test_the_terminal_is_quiet_and_a_saved_notebook_shows_its_pictures(chromium,
         page = lab.open_notebook(chromium, url(FIRST), height=20_000)
         assert_only_the_pictures_show(page, count)
         page.close()
+
+
+def test_a_mistyped_option_is_still_named(tmp_path):
+    with lab.server(tmp_path, module=(*COMMAND, "--prot=8890")):
+        assert "'prot'" in (tmp_path / ".jupyter/log").read_text()
