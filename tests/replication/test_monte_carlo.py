@@ -56,8 +56,8 @@ def test_nbval_uses_it_and_other_seeds_reach_the_kernel(tmp_path):
 
 
 def test_errors_are_measured_and_one_given_for_a_rare_step_is_kept():
-    texts = [f"{n} of 40, {10 * (n > 17) + 500} and 0" for n in (13, 16, 16, 19)]
-    assert seeds.expectation(texts, "") == "{16 ± 2.5} of 40, {502.5 ± 5.8} and 0"
+    texts = [f"{n} of 40, {10 * (n > 17) + 500} and 0" for n in (13, 16, 17, 18)]
+    assert seeds.expectation(texts, "") == "{16 ± 2.2} of 40, {502.5 ± 5.8} and 0"
     assert seeds.expectation(texts, "{1 ± 9} of 40, 500 and {0 ± 0.3}").endswith("and {0 ± 0.3}")
     assert seeds.expectation(["1.0", "1.00"], "") == "{1 ± 0.0029}"
     with pytest.raises(ValueError, match="words depend on the seed"):
