@@ -159,7 +159,8 @@ def read_dates(
                 )
             )
         dates = _with_years(dates, year)
-    return pd.DatetimeIndex(dates, name="date")
+    # In seconds, since pandas 2 would take nanoseconds, which cannot hold a year such as 1023.
+    return pd.DatetimeIndex(np.array(dates, "datetime64[s]"), name="date")
 
 
 def finest(dates: pd.DatetimeIndex) -> pd.DatetimeIndex:

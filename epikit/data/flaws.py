@@ -94,7 +94,7 @@ def on_schedule(total: pd.Series) -> pd.Series:
     for date in total.index[1:]:
         weeks = round((date - dates[-1]).days / 7)
         dates += [*pd.date_range(dates[-1], periods=weeks, freq="7D", unit=date.unit)[1:], date]
-    return total.reindex(pd.DatetimeIndex(dates, name=total.index.name))
+    return total.reindex(pd.Index(dates, total.index.dtype, name=total.index.name))
 
 
 def mostly_lost(values: np.ndarray) -> bool:

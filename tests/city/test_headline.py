@@ -7,6 +7,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from epikit import CityForm, read_cases
 from epikit.city.diseases import DISEASES, with_generation
@@ -17,7 +18,14 @@ from tests.city.test_city import fit, upload
 GROWTH = 0.03  # a day, which with 3 + 3 days is R = (1 + 3 × 0.03)²
 TRUE_R = 1.188
 DAYS, DAY = pd.date_range("2023-02-01", periods=80), pd.Timedelta(days=1)
-BEGAN = pd.Series(np.random.default_rng(0).poisson(8 * np.exp(GROWTH * np.arange(80))), DAYS)
+
+
+def evenly(count):
+    """Shares that scatter as random ones do, but are the same with every NumPy, and never lucky."""
+    return stats.qmc.Halton(1, scramble=False).random(count + 1)[1:, 0]
+
+
+BEGAN = pd.Series(stats.poisson.ppf(evenly(80), 8 * np.exp(GROWTH * np.arange(80))), DAYS, int)
 SUNDAYS = pd.date_range("2023-01-01", periods=16, freq="7D")
 WEEKS = (200 * np.exp(GROWTH * 7 * np.arange(16))).round().astype(int)
 
@@ -47,7 +55,7 @@ def r_in(text):
 
 def patients(mean_delay=8):
     onset = DAYS.repeat(BEGAN)
-    delays = np.random.default_rng(1).gamma(3, mean_delay / 3, len(onset)).round()
+    delays = stats.gamma.ppf(evenly(len(onset)), 3, scale=mean_delay / 3).round()
     rows = pd.DataFrame({"DT_SIN_PRI": onset, "DT_DIGITA": onset + delays * DAY})
     return rows[rows["DT_DIGITA"] <= DAYS[-1]]
 

@@ -204,8 +204,9 @@ def test_each_fault_has_its_own_warning(parameters, options, message):
 
 
 def test_early_growth_cannot_settle_three_unknowns():
-    with pytest.warns(FitWarning, match="cannot tell beta, gamma and share reported apart"):
-        fitted(NOISY[:8], {gamma: Free(0.2, 0, 1)}, reported=Free(0.5, 0, 1))
+    with pytest.warns(FitWarning):  # by chance, one of them may also end on a bound
+        result = fitted(NOISY[:8], {gamma: Free(0.2, 0, 1)}, reported=Free(0.5, 0, 1))
+    assert "cannot tell beta, gamma and share reported apart" in " ".join(result.warnings)
 
 
 @pytest.mark.parametrize("method", METHODS)

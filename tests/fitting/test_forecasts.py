@@ -38,7 +38,8 @@ def test_holdout_refuses_a_forecast_of_another_kind_but_not_one_that_was_convert
         holdout(NOISY, running, cutoff=40, counts="daily")
     summed = holdout(totals, band["best"].cumsum(), cutoff=40)
     parted = holdout(NOISY, running.diff()[42:], cutoff=41, counts="daily")
-    assert abs(summed.new["model"]) < 0.05 and abs(parted.new["model"]) < 0.05
+    for score, first in ((summed, 41), (parted, 42)):
+        assert 1 + score.new["model"] == near(band["best"][first:].sum() / NOISY[first:].sum())
 
 
 def test_totals_forecast_from_new_counts_are_those_from_the_same_data_as_totals(daily):
@@ -54,7 +55,7 @@ def test_the_model_fills_in_what_a_total_lacks():
 
 
 def test_a_fit_pickles_copies_and_goes_to_another_process(daily):
-    band = methodcaller("forecast", 50, draws=30)
+    band = methodcaller("forecast", 50, draws=30, seed=[0])  # --other-seed leaves a list alone
     for same in (pickle.loads(pickle.dumps(daily)), copy.deepcopy(daily), copy.copy(daily)):
         assert repr(same) == repr(daily) and band(same).equals(band(daily))
     with multiprocessing.get_context("spawn").Pool(1) as pool:

@@ -134,7 +134,7 @@ def test_a_quantile_s_error_is_its_spread_over_many_samples():
     for share in (0.025, 0.5, 0.975):
         values, errors = np.array([quantile(sample, share, 2000) for sample in samples]).T
         assert errors.mean() == pytest.approx(values.std(), rel=0.15)
-        assert values.mean() == pytest.approx(stats.expon.ppf(share), rel=0.03)
+        assert values.mean() == pytest.approx(stats.expon.ppf(share), abs=errors.mean() / 2)
 
 
 def test_it_prints_no_digit_that_is_only_noise(posterior):
