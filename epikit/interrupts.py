@@ -54,5 +54,6 @@ def none_ignored() -> Iterator[None]:
         sys.unraisablehook = usual
         for timer in timers:
             timer.cancel()
+            timer.join()  # one that is already sending must not interrupt the caller as well
     if timers:  # the call ended first
         raise KeyboardInterrupt
